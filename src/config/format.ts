@@ -1,0 +1,21 @@
+import type { Finding } from "../report/finding.js";
+import type { Project } from "../source/tree.js";
+import type { StackConfig, Subject } from "./model.js";
+
+export interface FormatContext {
+  project: Project;
+  subject: Subject;
+}
+
+export interface Translation {
+  /** Absent when the file does not parse. With mere error findings, it holds whatever could be read. */
+  config?: StackConfig;
+  findings: Finding[];
+}
+
+/** One tool's config format. It only translates: checks that hold for every format are in `validate.ts`. */
+export interface Format {
+  /** Whether the file is this tool's, judged by its content wherever other tools use the same name. */
+  recognises(file: string, context: FormatContext): Promise<boolean>;
+  translate(file: string, context: FormatContext): Promise<Translation>;
+}
