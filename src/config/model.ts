@@ -25,8 +25,8 @@ export type Token =
   | { kind: "path"; path: string }
   /** A scratch folder in place of a laptop's main checkout, with an env file for each env template. */
   | { kind: "main-checkout" }
-  /** `host` and `port` differ between containers and processes. `url` is the address that a browser opens. */
-  | { kind: "service"; name: string; field: "host" | "port" | "url"; at: Place }
+  /** `publicUrl` is the address that a browser opens. The other fields differ between containers and processes. */
+  | { kind: "service"; name: string; field: ServiceField; at: Place }
   | { kind: "database"; name: string; field: DatabaseField; at: Place }
   /** A loopback port on the host, the same for every reader: a service's own, or one from `ports`. */
   | { kind: "port"; name: string; offset?: number; at: Place }
@@ -36,6 +36,9 @@ export type Token =
   | { kind: "variable"; name: string; fallback?: string }
   /** A `KEY=VALUE` line that an earlier command printed; see `Command.outputs`. */
   | { kind: "output"; name: string; key: string; at: Place };
+
+export const SERVICE_FIELDS = ["url", "publicUrl", "host", "port"] as const;
+export type ServiceField = (typeof SERVICE_FIELDS)[number];
 
 export const DATABASE_FIELDS = ["url", "host", "port", "user", "password", "name"] as const;
 export type DatabaseField = (typeof DATABASE_FIELDS)[number];
@@ -100,8 +103,10 @@ export interface Service {
   run?: Command;
   install?: Command;
   directory?: string;
+  directoryAt?: Place;
   image?: string;
-  build?: { context: string; dockerfile?: string; target?: string; args?: Env };
+  /** Both paths are from the repository root. The Dockerfile is by default the context's own. */
+  build?: { context: string; dockerfile?: string; target?: string; args?: Env; at?: Place };
   compose?: true;
   /** A container's arguments, in place of its image's. */
   command?: readonly Template[];
@@ -120,6 +125,7 @@ export interface Service {
   timeoutSeconds?: number;
   /** Services or databases. Every service starts after all databases in any case. */
   dependsOn?: readonly string[];
+  dependsOnAt?: Place;
   routes?: readonly Route[];
   env?: Env;
   /** A failure is a warning. */

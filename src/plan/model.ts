@@ -54,6 +54,9 @@ export interface DatabaseAccess {
   query?: string;
 }
 
+/** The contract's values, which every service and command gets. They may be built from what the stack provides. */
+export type Variables = (provided: ReadonlyMap<string, string>) => ReadonlyMap<string, string>;
+
 /** What only a starting stack knows. With these, every template has a value. */
 export interface Bindings {
   /** The first host port of each block in `Plan.ports`. */
@@ -63,8 +66,7 @@ export interface Bindings {
   urls: ReadonlyMap<string, string>;
   /** Random. Each `secret` token's value derives from it. */
   seed: string;
-  /** The contract's resolved values, which every service and command gets. */
-  variables: ReadonlyMap<string, string>;
+  variables: Variables;
   /** By `Command.outputs.name`. It fills as commands run. */
   outputs: Map<string, ReadonlyMap<string, string>>;
   mainCheckout: string;

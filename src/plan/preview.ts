@@ -1,0 +1,24 @@
+import { isInfrastructure } from "../config/images.js";
+import type { Service } from "../config/model.js";
+import { hasPort } from "../config/validate.js";
+
+const FRONT = /(^|[-_])(web|www|frontend|front|app|site|ui|client)($|[-_])/i;
+const BACKGROUND = /worker|queue|cron|job|scheduler|consumer|watch/i;
+
+/** The service that a reviewer most likely wants to open, where the config names none. */
+export function guessPreview(services: readonly Service[]): string | undefined {
+  const candidates = services.filter(servesPages);
+  const best =
+    candidates.find(({ routes = [] }) => routes.length > 0) ??
+    candidates.find(({ name }) => FRONT.test(name)) ??
+    candidates.findLast(({ health }) => health?.kind === "http") ??
+    candidates.at(-1);
+  return best?.name;
+}
+
+function servesPages(service: Service): boolean {
+  const { name, health, image, run, build } = service;
+  if (health?.kind === "http") return image === undefined || !isInfrastructure(image);
+  if (!hasPort(service) || BACKGROUND.test(name)) return false;
+  return run !== undefined || build !== undefined || (image !== undefined && !isInfrastructure(image));
+}
