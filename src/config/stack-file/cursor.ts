@@ -1,0 +1,33 @@
+import { type Finding, finding, type Place } from "../../report/finding.js";
+import type { Document } from "../../source/document.js";
+import type { Subject, Template } from "../model.js";
+import { folderOf, inRepository } from "../paths.js";
+import { parseTemplate } from "./tokens.js";
+
+/** A position in the stack file, which reads the values there and collects what is wrong with them. */
+export interface Cursor {
+  at: Place;
+  to(...keys: PropertyKey[]): Cursor;
+  template(text: string): Template;
+  /** From the repository root. `from` is by default the file's own folder. */
+  path(text: string, from?: string): string;
+  error(message: string, fix: string): void;
+  warn(message: string, fix: string): void;
+}
+
+export function cursorIn(document: Document, subject: Subject, findings: Finding[], keys: PropertyKey[] = []): Cursor {
+  const at = document.at(keys);
+  const cursor: Cursor = {
+    at,
+    to: (...further) => cursorIn(document, subject, findings, [...keys, ...further]),
+    template: (text) => parseTemplate(text, { subject, at, origin: [document.file, ...keys].map(String).join("."), findings }),
+    path(text, from = folderOf(document.file)) {
+      const path = inRepository(from, text);
+      if (path === undefined) cursor.error(`\`${text}\` lies outside the repository.`, "Use a relative path inside it.");
+      return path ?? from;
+    },
+    error: (message, fix) => void findings.push(finding("config-error", { ...at, message, fix })),
+    warn: (message, fix) => void findings.push(finding("config-warning", { ...at, message, fix })),
+  };
+  return cursor;
+}
