@@ -21,6 +21,8 @@ export function mergeConfigs(base: StackConfig, addition: StackConfig): StackCon
       teardown: [...addition.hooks.teardown, ...base.hooks.teardown],
     },
     preview: addition.preview ?? base.preview,
+    mainCheckout: addition.mainCheckout ?? base.mainCheckout,
+    standIns: addition.standIns ?? base.standIns,
   };
 }
 

@@ -23,11 +23,12 @@ export type Token =
   | { kind: "stack" }
   /** The absolute path of a file or folder of the checkout. */
   | { kind: "path"; path: string }
-  /** A scratch folder in place of a laptop's main checkout, with an env file for each env template. */
+  /** A scratch folder in place of a laptop's main checkout; see `StackConfig.mainCheckout`. */
   | { kind: "main-checkout" }
   /** `publicUrl` is the address that a browser opens. The other fields differ between containers and processes. */
   | { kind: "service"; name: string; field: ServiceField; at: Place }
-  | { kind: "database"; name: string; field: DatabaseField; at: Place }
+  /** `scheme` replaces a URL's `postgresql`, and `query` adds to its parameters. */
+  | { kind: "database"; name: string; field: DatabaseField; scheme?: string; query?: string; at: Place }
   /** A loopback port on the host, the same for every reader: a service's own, or one from `ports`. */
   | { kind: "port"; name: string; offset?: number; at: Place }
   /** Random for each stack. Tokens with the same name have the same value. */
@@ -81,8 +82,8 @@ export type Health =
   | { kind: "port" }
   /** Run in the container, or on the runner for a process. */
   | { kind: "command"; command: Command }
-  /** It may never listen: it is ready once its port opens, or once it has stayed up for a moment. */
-  | { kind: "alive" };
+  /** It may never listen: it is ready once its port opens, or once it has stayed up for `seconds`. */
+  | { kind: "alive"; seconds?: number };
 
 export interface Route {
   path: string;
@@ -130,6 +131,8 @@ export interface Service {
   env?: Env;
   /** A failure is a warning. */
   optional?: boolean;
+  /** A process that may exit with 0, having done its work or left a server running. */
+  mayExit?: true;
 }
 
 /** A block of consecutive host ports. With a service's name, the block starts at that service's port. */
@@ -183,6 +186,10 @@ export interface StackConfig {
   envFiles: readonly EnvFile[];
   hooks: Hooks;
   preview?: { service: string; at: Place };
+  /** What the `main-checkout` folder holds. A copy without `from` is an empty file. */
+  mainCheckout?: { envFiles: readonly EnvFile[]; copies: readonly { from?: string; to: string }[] };
+  /** Shell scripts by program name, used by commands on the runner where the real program is absent. */
+  standIns?: ReadonlyMap<string, string>;
 }
 
 export function emptyConfig(format: string, file: string): StackConfig {

@@ -1,7 +1,7 @@
 import type { Command, Env, Service, StackConfig, Template, Token } from "./model.js";
 import { tokensIn } from "./template.js";
 
-type Parts = Pick<StackConfig, "databases" | "services" | "env" | "envFiles" | "hooks" | "compose">;
+type Parts = Pick<StackConfig, "databases" | "services" | "env" | "envFiles" | "hooks" | "compose" | "mainCheckout">;
 
 export function commandsOf({ databases, services, hooks }: Parts): Command[] {
   const steps = databases.flatMap(({ migrate, seed }) => [migrate, seed]);
@@ -23,7 +23,7 @@ export function tokensOf(config: Parts): Token[] {
   return tokensIn([
     ...valuesOf(config.env),
     ...valuesOf(config.compose?.env),
-    ...config.envFiles.flatMap(({ env }) => valuesOf(env)),
+    ...[...config.envFiles, ...(config.mainCheckout?.envFiles ?? [])].flatMap(({ env }) => valuesOf(env)),
     ...config.services.flatMap(templatesOf),
     ...commandsOf(config).flatMap(({ run, env, stdin }) => [run, stdin ?? [], ...valuesOf(env)]),
   ]);

@@ -20,7 +20,10 @@ export interface PlannedDatabase extends Database {
   image: string;
 }
 
-export interface Plan extends Pick<StackConfig, "format" | "file" | "compose" | "env" | "envFiles" | "hooks"> {
+export interface Plan extends Pick<
+  StackConfig,
+  "format" | "file" | "compose" | "env" | "envFiles" | "hooks" | "mainCheckout" | "standIns"
+> {
   /** A DNS label, the same for every start of this repository, PR and key. */
   id: string;
   subject: Subject;

@@ -14,7 +14,7 @@ const DEFAULT_CONTAINER_PORT = 3000;
 const DEFAULT_TIMEOUT_SECONDS = 120;
 
 export function makePlan(config: StackConfig, project: Project, subject: Subject, lifetime: Lifetime): Plan {
-  const { format, file, compose, env, envFiles, hooks } = config;
+  const { format, file, compose, env, envFiles, hooks, mainCheckout, standIns } = config;
   const { order } = startOrder(config.services);
   const started = order.filter((service) => kindOf(service) !== "reserved");
   const preview = started.find(({ name }) => name === config.preview?.service)?.name ?? guessPreview(started);
@@ -51,6 +51,8 @@ export function makePlan(config: StackConfig, project: Project, subject: Subject
     env,
     envFiles,
     hooks,
+    mainCheckout,
+    standIns,
     preview,
   };
 }

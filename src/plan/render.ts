@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { DatabaseField, Env, ServiceField, Template, Token } from "../config/model.js";
+import type { Env, ServiceField, Template, Token } from "../config/model.js";
 import { tokensOf } from "../config/walk.js";
 import { digest } from "./id.js";
 import type { Address, Bindings, DatabaseAccess, Plan, Reader } from "./model.js";
@@ -37,11 +37,15 @@ export function renderEnv(env: Env, view: View): Map<string, string> {
   return new Map([...view.bindings.variables(provided), ...provided]);
 }
 
-export function databaseUrl({ user, password, name, address, query }: DatabaseAccess, reader: Reader): string {
+export function databaseUrl(
+  { user, password, name, address, query }: DatabaseAccess,
+  reader: Reader,
+  scheme = "postgresql",
+): string {
   const { host, port } = address[reader];
   const credentials = `${encodeURIComponent(user)}:${encodeURIComponent(password)}`;
   const server = `${host.includes(":") ? `[${host}]` : host}:${port}`;
-  return `postgresql://${credentials}@${server}/${encodeURIComponent(name)}${query ? `?${query}` : ""}`;
+  return `${scheme}://${credentials}@${server}/${encodeURIComponent(name)}${query ? `?${query}` : ""}`;
 }
 
 /** The address that a browser opens. */
@@ -71,7 +75,7 @@ function valueOf(token: Token, view: View): string {
     case "service":
       return serviceField(token.name, token.field, view);
     case "database":
-      return databaseField(bindings.databases.get(token.name), token.field, view.reader);
+      return databaseField(bindings.databases.get(token.name), token, view.reader);
     case "port":
       return String((bindings.ports.get(token.name) ?? 0) + (token.offset ?? 0));
     case "secret":
@@ -106,8 +110,13 @@ function httpUrl({ host, port }: Address): string {
   return `http://${host}:${port}`;
 }
 
-function databaseField(access: DatabaseAccess | undefined, field: DatabaseField, reader: Reader): string {
+function databaseField(
+  access: DatabaseAccess | undefined,
+  { field, scheme, query }: Extract<Token, { kind: "database" }>,
+  reader: Reader,
+): string {
   if (!access) return "";
-  if (field === "url") return databaseUrl(access, reader);
+  if (field === "url")
+    return databaseUrl({ ...access, query: [query, access.query].filter(Boolean).join("&") }, reader, scheme);
   return field === "host" || field === "port" ? String(access.address[reader][field]) : access[field];
 }

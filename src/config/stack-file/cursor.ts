@@ -20,10 +20,12 @@ export function cursorIn(document: Document, subject: Subject, findings: Finding
   const cursor: Cursor = {
     at,
     to: (...further) => cursorIn(document, subject, findings, [...keys, ...further]),
-    template: (text) => parseTemplate(text, { subject, at, origin: [document.file, ...keys].map(String).join("."), findings }),
+    template: (text) =>
+      parseTemplate(text, { subject, at, origin: [document.file, ...keys].map(String).join("."), findings }),
     path(text, from = folderOf(document.file)) {
       const path = inRepository(from, text);
-      if (path === undefined) cursor.error(`\`${text}\` lies outside the repository.`, "Use a relative path inside it.");
+      if (path === undefined)
+        cursor.error(`\`${text}\` lies outside the repository.`, "Use a relative path inside it.");
       return path ?? from;
     },
     error: (message, fix) => void findings.push(finding("config-error", { ...at, message, fix })),

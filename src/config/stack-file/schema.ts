@@ -3,7 +3,8 @@ import * as z from "zod/mini";
 // The file is read with every scalar as typed, so that `010` stays `010`. Numbers and flags are converted here, and
 // the unions exist for editors, which see YAML's own types.
 
-const describe = <T extends z.ZodMiniType>(schema: T, description: string) => z.optional(schema).check(z.describe(description));
+const describe = <T extends z.ZodMiniType>(schema: T, description: string) =>
+  z.optional(schema).check(z.describe(description));
 
 const text = z.string().check(z.minLength(1));
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
@@ -56,7 +57,10 @@ const service = z.strictObject({
   health: describe(command, "A URL path such as /healthz, `port`, `none`, or { run: command }."),
   timeout: describe(seconds, "Seconds that it may take to become healthy; 120 by default."),
   dependsOn: describe(oneOrMore(text), "Services that must be healthy first."),
-  routes: describe(z.record(z.string().check(z.startsWith("/")), z.union([text, route])), "Paths of a preview that another service answers."),
+  routes: describe(
+    z.record(z.string().check(z.startsWith("/")), z.union([text, route])),
+    "Paths of a preview that another service answers.",
+  ),
   env: describe(env, "Its own variables, on top of the stack's."),
   optional: describe(flag, "A failure is only a warning."),
 });

@@ -48,6 +48,10 @@ function unknownToken(expression: string, at: Place): Finding {
   const services = SERVICE_FIELDS.map((field) => `services.${name}.${field}`);
   const databases = DATABASE_FIELDS.map((field) => `databases.${name}.${field}`);
   const others = ["pr", "branch", "sha", "stack", "secret()", `env.${name}`, `ports.${name}`];
-  const known = group.startsWith("data") ? databases : group.startsWith("serv") ? services : [...others, `services.${name}.url`, `databases.${name}.url`];
+  const known = group.startsWith("data")
+    ? databases
+    : group.startsWith("serv")
+      ? services
+      : [...others, `services.${name}.url`, `databases.${name}.url`];
   return unknownName(at, `\`{{${expression}}}\` is not a token.`, expression, known);
 }

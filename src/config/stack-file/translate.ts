@@ -15,7 +15,9 @@ export function translate(file: StackFile, cursor: Cursor): StackConfig {
   return {
     format: STACK_FORMAT,
     file: cursor.at.file,
-    databases: Object.entries(file.databases ?? {}).map(([name, entry]) => database(name, entry ?? {}, cursor.to("databases", name))),
+    databases: Object.entries(file.databases ?? {}).map(([name, entry]) =>
+      database(name, entry ?? {}, cursor.to("databases", name)),
+    ),
     services: services.map(([name, entry]) => service(name, entry ?? {}, cursor.to("services", name))),
     ports: [
       ...published.map((name) => ({ name, count: 1 })),
@@ -37,7 +39,9 @@ function ifGiven<T, R>(value: T | undefined, convert: (value: T) => R): R | unde
 }
 
 function env(entries: EnvEntry | null | undefined, cursor: Cursor): Env {
-  return new Map(Object.entries(entries ?? {}).map(([name, value]) => [name, cursor.to(name).template(String(value ?? ""))]));
+  return new Map(
+    Object.entries(entries ?? {}).map(([name, value]) => [name, cursor.to(name).template(String(value ?? ""))]),
+  );
 }
 
 function command(entry: CommandEntry, cursor: Cursor): Command {
@@ -60,7 +64,14 @@ function database(name: string, entry: DatabaseEntry, cursor: Cursor): Database 
       if (typeof value === "string") return { kind: "files", path: here.path(value), at: here.at };
       return { kind: "command", command: command(value, here) };
     });
-  return { name, at: cursor.at, image: entry.image, aliases: entry.aliases, migrate: step("migrate"), seed: step("seed") };
+  return {
+    name,
+    at: cursor.at,
+    image: entry.image,
+    aliases: entry.aliases,
+    migrate: step("migrate"),
+    seed: step("seed"),
+  };
 }
 
 function service(name: string, entry: ServiceEntry, cursor: Cursor): Service {
@@ -76,7 +87,9 @@ function service(name: string, entry: ServiceEntry, cursor: Cursor): Service {
     command: ifGiven(entry.command, (value) => containerArguments(value, cursor.to("command"))),
     port: entry.port,
     publish: ifGiven(entry.publish, (ports) => Object.entries(ports).map(([name, target]) => ({ name, target }))),
-    copy: ifGiven(entry.copy, (paths) => Object.entries(paths).map(([from, to]) => ({ from: cursor.to("copy", from).path(from), to }))),
+    copy: ifGiven(entry.copy, (paths) =>
+      Object.entries(paths).map(([from, to]) => ({ from: cursor.to("copy", from).path(from), to })),
+    ),
     volumes: entry.volumes,
     health: ifGiven(entry.health, (value) => health(value, cursor.to("health"))),
     timeoutSeconds: entry.timeout,
@@ -105,7 +118,10 @@ function health(entry: CommandEntry, cursor: Cursor): Health | undefined {
   if (entry.startsWith("/")) return { kind: "http", path: entry };
   if (entry === "port") return { kind: "port" };
   if (entry === "none") return { kind: "alive" };
-  cursor.error(`\`${entry}\` is not a health check.`, "Write a path that starts with `/`, `port`, `none` or `{ run: command }`.");
+  cursor.error(
+    `\`${entry}\` is not a health check.`,
+    "Write a path that starts with `/`, `port`, `none` or `{ run: command }`.",
+  );
   return undefined;
 }
 
