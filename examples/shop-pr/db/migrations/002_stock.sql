@@ -1,0 +1,1 @@
+ALTER TABLE products ADD COLUMN stock integer NOT NULL DEFAULT 12;
