@@ -1,0 +1,95 @@
+import { join } from "node:path";
+import type { Service } from "../config/model.js";
+import { renderProvided } from "../plan/render.js";
+import type { Place } from "../report/finding.js";
+import { statusOf, type Engine } from "./engine.js";
+import { execute } from "./execute.js";
+import { reasonOf, StackFailure } from "./failure.js";
+import { labelsOf, resourceName } from "./labels.js";
+import type { Site } from "./site.js";
+import { lastLines } from "./tail.js";
+
+const pulls = new Map<string, Promise<void>>();
+
+export async function requireEngine(site: Site, name: string, at: Place): Promise<Engine> {
+  const engine = await site.engine();
+  if (engine) return engine;
+  throw new StackFailure(`\`${name}\` runs in a container, but no Docker engine answers.`, {
+    at,
+    fix: "Start Docker, or set `DOCKER_HOST` to an engine that is running.",
+  });
+}
+
+/** Pulls the image unless the engine has it. Callers that want the same image share one pull. */
+export function ensureImage(site: Site, engine: Engine, image: string, at: Place): Promise<void> {
+  const pull = pulls.get(image) ?? pullIfAbsent(site, engine, image, at).finally(() => pulls.delete(image));
+  pulls.set(image, pull);
+  return pull;
+}
+
+async function pullIfAbsent(site: Site, engine: Engine, image: string, at: Place): Promise<void> {
+  const fix = "Check the image's name and tag. For a private image, run `docker login` first.";
+  if (!/^\w[\w.:/@-]*$/.test(image) || image.includes("..")) {
+    throw new StackFailure(`\`${image}\` is not the name of an image.`, { at, fix });
+  }
+  try {
+    await engine.docker.getImage(image).inspect();
+    return;
+  } catch (error) {
+    if (statusOf(error) === undefined) throw error;
+  }
+  site.progress(`Pulling ${image}`);
+  try {
+    await pull(site, engine, image);
+  } catch (cause) {
+    site.signal.throwIfAborted();
+    throw new StackFailure(`The image \`${image}\` cannot be pulled: ${reasonOf(cause)}.`, { at, fix, cause });
+  }
+}
+
+// testcontainers' own pull cannot be cancelled, and takes an error in mid-stream for success.
+async function pull({ signal }: Site, { docker }: Engine, image: string): Promise<void> {
+  const { getAuthConfig, ImageName } = await import("testcontainers/build/container-runtime/index.js");
+  const { registry = "https://index.docker.io/v1/", string } = ImageName.fromString(image);
+  // A broken credential helper must not stop the pull of a public image.
+  const authconfig = await getAuthConfig(registry).catch(() => undefined);
+  const stream = await docker.pull(string, { authconfig, abortSignal: signal });
+  const events = await new Promise<{ error?: string }[]>((resolve, reject) => {
+    docker.modem.followProgress(stream, (error, all: { error?: string }[]) => (error ? reject(error) : resolve(all)));
+  });
+  const refusal = events.find(({ error }) => error !== undefined)?.error;
+  if (refusal !== undefined) throw new Error(refusal);
+  signal.throwIfAborted();
+}
+
+/** Builds with the `docker` command, which alone has all of BuildKit. Gives the image's name. */
+export async function buildImage(
+  site: Site,
+  engine: Engine,
+  { name, at }: Service,
+  build: NonNullable<Service["build"]>,
+): Promise<string> {
+  const { plan, bindings, identity, signal } = site;
+  const tag = `${resourceName(identity)}:${name.replace(/[^\w.-]/g, "-")}`;
+  const args = renderProvided(build.args ?? new Map(), { plan, bindings, reader: "container" });
+  const argv = [
+    ...["docker", "build", "--force-rm", `--tag=${tag}`],
+    ...(build.dockerfile === undefined ? [] : [`--file=${join(plan.root, build.dockerfile)}`]),
+    ...(build.target === undefined ? [] : [`--target=${build.target}`]),
+    ...Object.entries(labelsOf(identity)).map(([label, value]) => `--label=${label}=${value}`),
+    ...[...args].map(([variable, value]) => `--build-arg=${variable}=${value}`),
+    join(plan.root, build.context),
+  ];
+  site.progress(`Building ${name}`);
+  // Any other builder than the engine's own would keep the image to itself.
+  const env = { ...site.env, ...engine.env, BUILDKIT_PROGRESS: "plain", BUILDX_BUILDER: "" };
+  const { code, log } = await execute(argv, { env, signal });
+  if (code === 0) return tag;
+
+  const reason = [...log.matchAll(/^ERROR: (?:failed to (?:build|solve): )*(.+)$/gm)].at(-1)?.[1] ?? lastLines(log, 1);
+  throw new StackFailure(`The image of \`${name}\` did not build: ${reasonOf(reason)}.`, {
+    at: build.at ?? at,
+    fix: code === 127 ? "Install the `docker` command." : "Read the build's log, and correct the Dockerfile.",
+    log: { name, text: log },
+  });
+}
