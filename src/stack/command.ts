@@ -3,12 +3,12 @@ import { delimiter, join } from "node:path";
 import type { Command, Env } from "../config/model.js";
 import type { Bindings } from "../plan/model.js";
 import { render, renderCommand, renderEnv } from "../plan/render.js";
-import { reasonOf, StackFailure } from "./failure.js";
+import { PortTaken, reasonOf, StackFailure } from "./failure.js";
 import { launch, type Invocation, type Launched } from "./process.js";
 import type { Site } from "./site.js";
 import { until } from "./waiting.js";
 
-const DEFAULT_SECONDS = 900;
+export const COMMAND_SECONDS = 900;
 const FLUSH_MS = 300;
 const SHELLS = ["zsh", "bash", "sh"] as const;
 const SECRET_KEY = /SECRET|TOKEN|PASS|KEY|CREDENTIAL/i;
@@ -32,7 +32,7 @@ export function invocationOf(
   const view = { plan, bindings: context.bindings ?? site.bindings, reader: "host" } as const;
   const variables = renderEnv(new Map([...(context.env ?? plan.env), ...(command.env ?? [])]), view);
   return {
-    argv: [availableShell(command.shell ?? "sh", site.env), "-c", renderCommand(command.run, view)],
+    argv: [availableShell(command.shell, site.env), "-c", renderCommand(command.run, view)],
     cwd: join(plan.root, command.directory ?? context.directory ?? plan.directory),
     env: { ...site.env, ...Object.fromEntries(variables) },
     stdin: command.stdin && render(command.stdin, view),
@@ -40,9 +40,14 @@ export function invocationOf(
   };
 }
 
-export function availableShell(wanted: (typeof SHELLS)[number], env: Site["env"]): string {
+/** The shell, and then each simpler one. */
+export function shellsFrom(wanted: Command["shell"] = "sh"): string[] {
+  return SHELLS.slice(SHELLS.indexOf(wanted));
+}
+
+export function availableShell(wanted: Command["shell"], env: Site["env"]): string {
   const folders = (env.PATH ?? "").split(delimiter).filter(Boolean);
-  const candidates = SHELLS.slice(SHELLS.indexOf(wanted)).flatMap((shell) => folders.map((path) => join(path, shell)));
+  const candidates = shellsFrom(wanted).flatMap((shell) => folders.map((path) => join(path, shell)));
   return candidates.find((path) => existsSync(path)) ?? "/bin/sh";
 }
 
@@ -55,7 +60,7 @@ export async function runCommand(
   command: Command,
   { name, what, ...context }: CommandContext & { name: string; what: string },
 ): Promise<void> {
-  const { at, outputs, timeoutSeconds = DEFAULT_SECONDS } = command;
+  const { at, outputs, timeoutSeconds = COMMAND_SECONDS } = command;
   await tolerating(site, command.optional, async () => {
     site.signal.throwIfAborted();
     const child = await launch(site, invocationOf(site, command, context), { name }).catch((cause: unknown) => {
@@ -86,12 +91,13 @@ export async function completion(child: Launched, seconds: number, signal?: Abor
 }
 
 /** Turns the failure of an optional part into a warning. */
-export async function tolerating(site: Site, optional: boolean | undefined, work: () => Promise<void>): Promise<void> {
+export async function tolerating<T>(site: Site, optional: boolean | undefined, work: () => Promise<T>): Promise<T | undefined> {
   try {
-    await work();
+    return await work();
   } catch (error) {
-    if (!optional || site.signal.aborted || !(error instanceof StackFailure)) throw error;
+    if (!optional || site.signal.aborted || !(error instanceof StackFailure) || error instanceof PortTaken) throw error;
     site.report({ ...error.finding, severity: "warning" });
+    return undefined;
   }
 }
 

@@ -35,6 +35,8 @@ export interface Copy {
   from: string;
   to: string;
   ignore?: (path: string) => boolean;
+  /** Whichever user the image runs as may change it. */
+  writable?: boolean;
 }
 
 /** The engine keeps no more of a container's output than this. */
@@ -111,13 +113,17 @@ export function extraHosts({ plan }: Site): string[] {
   return isTaken ? [] : [`${DOCKER_HOST_NAME}:host-gateway`];
 }
 
-async function archive({ from, to, ignore }: Copy): Promise<NodeJS.ReadableStream> {
+async function archive({ from, to, ignore, writable }: Copy): Promise<NodeJS.ReadableStream> {
   const { pack } = await import("tar-fs");
   const isFolder = statSync(from).isDirectory();
   return pack(isFolder ? from : dirname(from), {
     entries: [isFolder ? "." : basename(from)],
     ignore,
     strict: false,
-    map: (header) => ({ ...header, name: posix.join(".", to, isFolder ? header.name : "") }),
+    map: (header) => ({
+      ...header,
+      name: posix.join(".", to, isFolder ? header.name : ""),
+      mode: writable ? header.mode | 0o666 | (header.mode & 0o100 ? 0o111 : 0) : header.mode,
+    }),
   });
 }

@@ -6,14 +6,23 @@ export interface Log {
   text: string;
 }
 
+interface Details {
+  at: Partial<Place>;
+  fix?: string;
+  log?: Log;
+  cause?: unknown;
+  /** What else the start had found. */
+  others?: readonly Finding[];
+}
+
 /** A service, migration or hook that failed: one `stack-failed` finding, and the end of its log. */
 export class StackFailure extends Failure {
   readonly finding: Finding;
   readonly log: Log | undefined;
 
-  constructor(message: string, { at, fix, log, cause }: { at: Place; fix: string; log?: Log; cause?: unknown }) {
+  constructor(message: string, { at, fix, log, cause, others = [] }: Details) {
     const failed = finding("stack-failed", { ...at, message, fix });
-    super(message, { type: "StackError", findings: [failed], cause });
+    super(message, { type: "StackError", findings: [failed, ...others], cause });
     this.finding = failed;
     this.log = log?.text.trim() ? log : undefined;
   }

@@ -24,12 +24,13 @@ export interface Invocation {
 }
 
 export interface Launched {
-  pid: number;
   /** Its exit code, once the program itself has ended. */
   code(): number | undefined;
   /** Whether all that it started has let go of its output too. */
   isClosed(): boolean;
   log(): string;
+  /** Stops reading its output, which what it left in the background may hold open. */
+  letGo(): void;
 }
 
 /**
@@ -62,10 +63,10 @@ export async function launch(
   child.unref();
 
   return {
-    pid,
     code: () => exitCodeBeside(log) ?? closedWith,
     isClosed: () => closedWith !== undefined,
     log: () => readLog(log),
+    letGo: () => void child.stdout?.destroy(),
   };
 }
 

@@ -50,12 +50,17 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 
 function stateFolder(env: Environment): string {
   const [base = join(homedir(), ".local", "state")] = [env.RUNNER_TEMP, env.XDG_STATE_HOME].filter(Boolean);
-  return join(base, "wt-action", "stacks");
+  return join(base, "wt-action");
 }
 
 /** Private to the user. It holds the record, logs and scratch files, and goes with the stack. */
-export function folderOf({ id, instance }: Identity, env: Environment): string {
-  return join(stateFolder(env), `${id}.${instance}`);
+export function folderOf({ id, instance }: Pick<Identity, "id" | "instance">, env: Environment): string {
+  return join(stateFolder(env), "stacks", `${id}.${instance}`);
+}
+
+/** For a user's file that removal has nowhere else to put. Nothing here is ever deleted. */
+export function keptFolder({ id, instance }: Identity, env: Environment): string {
+  return join(stateFolder(env), "kept", `${id}.${instance}`);
 }
 
 export function createRecord(identity: Identity, folder: string): StackRecord {
@@ -70,7 +75,7 @@ export function saveRecord(record: StackRecord, folder: string): void {
 }
 
 export function readRecords(selector: Partial<Selector>, env: Environment): StackRecord[] {
-  const parent = stateFolder(env);
+  const parent = join(stateFolder(env), "stacks");
   return (attempt(() => readdirSync(parent)) ?? []).flatMap((name) => {
     const record = attempt(() => recordSchema.parse(JSON.parse(readFileSync(join(parent, name, FILE), "utf8"))));
     const isInPlace = record !== undefined && folderOf(record.identity, env) === join(parent, name);

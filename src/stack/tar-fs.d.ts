@@ -4,6 +4,7 @@ declare module "tar-fs" {
 
   interface Header {
     name: string;
+    mode: number;
   }
 
   export function pack(

@@ -1,0 +1,59 @@
+import { tokensIn } from "../config/template.js";
+import type { Plan } from "../plan/model.js";
+import { writeEnvFiles } from "./env-files.js";
+import { assertRunning, type Running } from "./health.js";
+import { recordTeardown, runHooks, runInstalls } from "./hooks.js";
+import { fillMainCheckout } from "./laptop.js";
+import type { Environment } from "./record.js";
+import { startServices } from "./services.js";
+import type { Site } from "./site.js";
+import type { Tasks } from "./tasks.js";
+
+/** Brings the stack up in the order that `Hooks` describes, overlapping what that allows. Gives the services that are up. */
+export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<Running[]> {
+  const { plan } = site;
+  const servers = tasks.start(async () => {
+    if (plan.databases.length === 0) return undefined;
+    const { startDatabases } = await import("./postgres/start.js");
+    return await startDatabases(site);
+  });
+
+  // Services need these promises, and these need the early services, so each begins only on the next turn.
+  const prepared = tasks.start(async () => {
+    await servers;
+    if (runsCommands(plan)) await services.early;
+    recordTeardown(site);
+    fillMainCheckout(site);
+    await runHooks(site, "provision");
+    if (site.bindings.outputs.size > 0) fillMainCheckout(site);
+    writeEnvFiles(site, env);
+    await runHooks(site, "setup");
+    await runInstalls(site);
+  });
+  const migrated = tasks.start(async () => {
+    await prepared;
+    await (await servers)?.migrate();
+  });
+  const services = startServices(site, tasks, { prepared, migrated, buildable: buildsAtOnce(plan) ? undefined : prepared });
+
+  await migrated;
+  const running = await services.all;
+  await runHooks(site, "ready");
+  await Promise.all(running.filter(({ service }) => !service.optional).map((each) => assertRunning(site, each)));
+  return running;
+}
+
+function preparesCheckout({ hooks, services }: Plan): boolean {
+  return hooks.provision.length + hooks.setup.length > 0 || services.some(({ install }) => install);
+}
+
+function runsCommands(plan: Plan): boolean {
+  const steps = plan.databases.flatMap(({ migrate, seed }) => [migrate, seed]);
+  return preparesCheckout(plan) || steps.some((step) => step?.kind === "command");
+}
+
+/** Nothing is going to change a build's context or its arguments. */
+function buildsAtOnce(plan: Plan): boolean {
+  const args = plan.services.flatMap(({ build }) => [...(build?.args?.values() ?? [])]);
+  return !preparesCheckout(plan) && plan.envFiles.length === 0 && tokensIn(args).every(({ kind }) => kind !== "database");
+}

@@ -1,0 +1,48 @@
+import { existsSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { EnvFile } from "../config/model.js";
+import { renderEnv, renderProvided } from "../plan/render.js";
+import { parseDotenv, setDotenv } from "../source/dotenv.js";
+import { decode } from "../source/text.js";
+import { setAside } from "./backup.js";
+import { confined } from "./checkout.js";
+import { reasonOf, StackFailure } from "./failure.js";
+import type { Environment } from "./record.js";
+import type { Site } from "./site.js";
+
+/** Writes each env file into the checkout, having saved whatever was there for removal to put back. */
+export function writeEnvFiles(site: Site, env: Environment): void {
+  const { root, envFiles } = site.plan;
+  for (const file of envFiles) {
+    const { path, from, at } = file;
+    try {
+      // The file itself may be a symlink to anywhere: it is the link that gets replaced.
+      const target = join(confined(root, dirname(path), at), basename(path));
+      const existing = lstatSync(target, { throwIfNoEntry: false });
+      if (existing?.isDirectory()) throw new Error("it is a folder");
+      const text = envFileText(site, { ...file, from: from ?? (existing?.isFile() ? path : undefined) });
+      setAside(site, target, text, env);
+      rmSync(target, { force: true });
+      writePrivately(target, text);
+    } catch (cause) {
+      if (cause instanceof StackFailure) throw cause;
+      const fix = "Correct the path, or make it writable.";
+      throw new StackFailure(`The env file \`${path}\` cannot be written: ${reasonOf(cause)}.`, { at, fix, cause });
+    }
+  }
+}
+
+export function envFileText({ plan, bindings }: Site, { path, from, env = new Map(), at }: EnvFile): string {
+  const view = { plan, bindings, reader: "host" } as const;
+  const source = from === undefined ? undefined : confined(plan.root, from, at);
+  const template = source !== undefined && existsSync(source) ? decode(readFileSync(source)) : "";
+  const { entries } = parseDotenv(from ?? path, template);
+  const keys = new Set(entries.filter(({ commented }) => !commented).map(({ name }) => name));
+  const known = [...renderEnv(new Map([...plan.env, ...env]), view)].filter(([name]) => keys.has(name));
+  return setDotenv(template, new Map([...known, ...renderProvided(env, view)]));
+}
+
+export function writePrivately(path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text, { mode: 0o600, flag: "wx" });
+}

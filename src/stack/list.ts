@@ -1,0 +1,67 @@
+import { LOOPBACK } from "../plan/render.js";
+import { connectEngine, type Engine } from "./engine.js";
+import { findContainers, findImages, findNetworks, findVolumes, type ContainerResource } from "./inventory.js";
+import type { Identity, Selector } from "./labels.js";
+import { connectsThroughProxy } from "./probe.js";
+import { isRunning } from "./process-table.js";
+import { exitCodeBeside } from "./process.js";
+import { readRecords, type Environment, type StackRecord } from "./record.js";
+
+/** `abandoned`: whatever was starting it was killed. `unknown`: its engine is not the one that answers. */
+export type Status = "starting" | "running" | "degraded" | "stopped" | "abandoned" | "unknown";
+
+export interface ListedStack extends Identity {
+  status: Status;
+  services: { name: string; running: boolean }[];
+}
+
+/** Every start of which anything exists, oldest first, with its status as it is now. */
+export async function listStacks({ env }: { env: Environment }, selector: Partial<Selector> = {}): Promise<ListedStack[]> {
+  const records = readRecords(selector, env);
+  const engine = await connectEngine();
+  const [containers = [], ...rest] = engine
+    ? await Promise.all([
+        findContainers(engine, selector),
+        findNetworks(engine, selector),
+        findVolumes(engine, selector),
+        findImages(engine, selector),
+      ])
+    : [];
+  const found = [...rest.flat(), ...containers, ...records].map(({ identity }) => identity);
+  const identities = [...new Map(found.map((identity) => [identity.instance, identity])).values()];
+  const stacks = identities.map((identity) => {
+    const isOwn = (item: { identity: Identity }) => item.identity.instance === identity.instance;
+    return probe(identity, records.find(isOwn), containers.filter(isOwn), engine);
+  });
+  return (await Promise.all(stacks)).sort((a, b) => a.created.localeCompare(b.created));
+}
+
+async function probe(
+  identity: Identity,
+  record: StackRecord | undefined,
+  containers: readonly ContainerResource[],
+  engine: Engine | undefined,
+): Promise<ListedStack> {
+  const processes = record?.processes.filter(({ service }) => service) ?? [];
+  const services = [
+    ...containers.filter(({ finished }) => !finished).map(({ service, running }) => ({ name: service, running })),
+    ...processes.map(({ name, log, ...leader }) => ({
+      name,
+      running: isRunning(leader) && (log === undefined || !exitCodeBeside(log)),
+    })),
+  ].sort((a, b) => a.name.localeCompare(b.name));
+  const listed = (status: Status) => ({ ...identity, status, services });
+
+  if (record?.starter) return listed(isRunning(record.starter) ? "starting" : "abandoned");
+  if (record?.engine !== undefined && record.engine !== engine?.env.DOCKER_HOST) return listed("unknown");
+  const up = services.filter(({ running }) => running).length;
+  const hadServices = services.length > 0 || !record || record.engine !== undefined;
+  if (up === 0 && hadServices) return listed("stopped");
+  return listed(up === services.length && (await answers(identity.url)) ? "running" : "degraded");
+}
+
+/** Only a loopback address is asked: a public one would speak for its router. */
+async function answers(url: string | undefined): Promise<boolean> {
+  const { hostname, port } = url !== undefined && URL.canParse(url) ? new URL(url) : { hostname: "", port: "" };
+  return hostname !== LOOPBACK || (await connectsThroughProxy({ host: LOOPBACK, port: Number(port) }));
+}

@@ -1,0 +1,105 @@
+import { randomBytes } from "node:crypto";
+import { join } from "node:path";
+import type { Plan, Variables } from "../plan/model.js";
+import { secretsOf, serviceUrl } from "../plan/render.js";
+import type { Finding } from "../report/finding.js";
+import { redactor } from "../report/redact.js";
+import type { Base } from "../source/tree.js";
+import { childEnvironment, guardVariables, type Withholding } from "./child-environment.js";
+import { connectEngine } from "./engine.js";
+import { identityOf } from "./labels.js";
+import { pathWithStandIns } from "./laptop.js";
+import { createNetwork } from "./network.js";
+import { startTimeOf } from "./process-table.js";
+import { createRecord, folderOf, saveRecord } from "./record.js";
+import type { Site } from "./site.js";
+
+export interface StartOptions extends Withholding {
+  /** From `newInstance`. With it alone, the caller can remove whatever this start makes. */
+  instance: string;
+  variables: Variables;
+  /** The contract's sensitive values, which logs must not show. */
+  secrets: readonly string[];
+  base?: Base;
+  /** Public addresses by service. */
+  urls?: ReadonlyMap<string, string>;
+  /** When the stack may be removed, in ISO 8601. */
+  expires?: string;
+  signal?: AbortSignal;
+  onProgress?: (message: string) => void;
+  /** Told of each secret that the stack makes up, before anything can print it. */
+  onSecret?: (value: string) => void;
+}
+
+/** Makes the folder and the record of one start. It adds to `findings` and `secrets` as the start goes on. */
+export function openSite(
+  plan: Plan,
+  options: StartOptions,
+  parts: { ports: ReadonlyMap<string, number>; signal: AbortSignal; findings: Finding[]; secrets: Set<string> },
+): Site {
+  const { instance, expires, postgresUrl, base, urls = new Map<string, string>() } = options;
+  const { ports, signal, findings, secrets } = parts;
+  const folder = folderOf({ id: plan.id, instance }, options.env);
+  const bindings: Site["bindings"] = {
+    ports,
+    urls,
+    databases: new Map(),
+    outputs: new Map(),
+    seed: randomBytes(32).toString("hex"),
+    variables: guardVariables(options.variables, options),
+    mainCheckout: join(folder, "main"),
+  };
+  const url = plan.preview === undefined ? undefined : serviceUrl(plan.preview, plan, bindings);
+  const identity = identityOf(plan, { instance, url, expires });
+  const record = createRecord(identity, folder);
+  const env = childEnvironment(options, instance);
+
+  const engine = once(async () => {
+    const connected = await connectEngine();
+    if (connected) site.record((draft) => (draft.engine = connected.env.DOCKER_HOST));
+    return connected;
+  });
+  const site: Site = {
+    plan,
+    identity,
+    bindings,
+    env: { ...env, PATH: pathWithStandIns(plan, folder, env.PATH) },
+    folder,
+    postgresUrl,
+    base,
+    signal,
+    engine,
+    network: once(async () => {
+      const connected = await engine();
+      if (!connected) throw new Error("no Docker engine answers");
+      signal.throwIfAborted();
+      return await createNetwork(connected, identity);
+    }),
+    progress(message) {
+      if (!signal.aborted) options.onProgress?.(redactor(secrets)(message));
+    },
+    report: (item) => void findings.push(item),
+    secret(value) {
+      if (secrets.has(value)) return;
+      secrets.add(value);
+      options.onSecret?.(value);
+      site.record((draft) => draft.secrets.push(value));
+    },
+    record(change) {
+      change(record);
+      saveRecord(record, folder);
+    },
+  };
+  site.record((draft) => {
+    draft.starter = { pid: process.pid, started: startTimeOf(process.pid) ?? "" };
+    draft.secrets = [...secrets];
+    if (plan.databases.length > 0) draft.postgresUrl = postgresUrl;
+  });
+  for (const secret of secretsOf(plan, bindings)) site.secret(secret);
+  return site;
+}
+
+function once<T>(make: () => Promise<T>): () => Promise<T> {
+  let made: Promise<T> | undefined;
+  return () => (made ??= make());
+}

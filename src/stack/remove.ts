@@ -1,0 +1,105 @@
+import { rmSync } from "node:fs";
+import { Failure } from "../report/failure.js";
+import { redactor } from "../report/redact.js";
+import { putBack } from "./backup.js";
+import { childEnvironment, type Withholding } from "./child-environment.js";
+import { connectEngine } from "./engine.js";
+import { reasonOf } from "./failure.js";
+import { runTeardown } from "./hooks.js";
+import type { Identity, Selector } from "./labels.js";
+import { folderOf, readRecords, saveRecord, type StackRecord } from "./record.js";
+import { sweep } from "./sweep.js";
+import { terminate } from "./terminate.js";
+import { within } from "./waiting.js";
+
+const ENGINE_MS = 120_000;
+
+export interface RemoveOptions extends Withholding {
+  /** Asks the engine only if a record says that it was used. */
+  recordedOnly?: boolean;
+  onProgress?: (message: string) => void;
+}
+
+export interface Removal {
+  /** One for each start of which anything was found. */
+  removed: Identity[];
+  warnings: string[];
+}
+
+/**
+ * Removes one start of a stack, or all of them, by labels and records alone. It removes all that it can. If anything is
+ * left it throws, and keeps the record for another try.
+ */
+export async function removeStacks(selector: Selector, options: RemoveOptions): Promise<Removal> {
+  const { env } = options;
+  const records = readRecords(selector, env);
+  const warnings: string[] = [];
+  const problems: string[] = [];
+  const attempt = async <T>(work: () => T | Promise<T>): Promise<T | undefined> => {
+    try {
+      return await work();
+    } catch (error) {
+      problems.push(reasonOf(error));
+      return undefined;
+    }
+  };
+
+  for (const record of records) {
+    const { identity } = record;
+    options.onProgress?.(`Removing ${identity.id}`);
+    const inherited = childEnvironment(options, identity.instance);
+    warnings.push(...(await runTeardown(record, folderOf(identity, env), inherited)));
+  }
+
+  const instances = new Set([selector.instance ?? [], records.map(({ identity }) => identity.instance)].flat());
+  const leaders = (instance: string) =>
+    records.filter(({ identity }) => identity.instance === instance).flatMap(({ processes }) => processes);
+  const [swept = []] = await Promise.all([
+    attempt(() => clearEngine(selector, records, options)),
+    ...[...instances].map((instance) => attempt(() => terminate(instance, leaders(instance)))),
+  ]);
+
+  for (const url of new Set([options.postgresUrl, ...records.map(({ postgresUrl }) => postgresUrl)])) {
+    if (!url) continue;
+    const { removeDatabases } = await import("./postgres/remove.js");
+    await attempt(() => removeDatabases(url, selector));
+  }
+  for (const record of records) await attempt(() => clearFiles(record, options, warnings));
+  for (const record of records) {
+    const folder = folderOf(record.identity, env);
+    await attempt(() => (problems.length > 0 ? saveRecord(record, folder) : removeFolder(folder)));
+  }
+
+  if (problems.length > 0) {
+    const redact = redactor(records.flatMap(({ secrets }) => secrets));
+    throw new Failure(redact(`The stack is not wholly removed: ${[...new Set(problems)].join("; ")}.`));
+  }
+  const found = [...swept, ...records.map(({ identity }) => identity)];
+  return { removed: [...new Map(found.map((identity) => [identity.instance, identity])).values()], warnings };
+}
+
+async function clearEngine(selector: Selector, records: StackRecord[], options: RemoveOptions): Promise<Identity[]> {
+  const used = records.flatMap(({ engine }) => engine ?? []);
+  const recordsTellAll = options.recordedOnly ?? (selector.instance !== undefined && records.length > 0);
+  if (used.length === 0 && recordsTellAll) return [];
+
+  const engine = await connectEngine();
+  const swept = engine ? await within(ENGINE_MS, "the Docker engine", sweep(engine, selector)) : [];
+  const missed = used.find((address) => address !== engine?.env.DOCKER_HOST);
+  if (missed === undefined) return swept;
+  throw new Error(`its Docker engine, \`${missed}\`, ${engine ? "is not the one in `DOCKER_HOST`" : "does not answer"}`);
+}
+
+function clearFiles(record: StackRecord, { env }: RemoveOptions, warnings: string[]): void {
+  for (const entry of [...record.envFiles]) {
+    const warning = putBack(record, entry, env);
+    if (warning !== undefined) warnings.push(warning);
+    record.envFiles.shift();
+    saveRecord(record, folderOf(record.identity, env));
+  }
+  record.folders.forEach(removeFolder);
+}
+
+function removeFolder(path: string): void {
+  rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+}

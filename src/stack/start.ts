@@ -1,0 +1,121 @@
+import type { Plan } from "../plan/model.js";
+import { databaseUrl, renderEnv, serviceUrl } from "../plan/render.js";
+import { finding, type Finding } from "../report/finding.js";
+import { redactor } from "../report/redact.js";
+import { adoptChanges } from "./backup.js";
+import { boot } from "./boot.js";
+import { explain, redactFinding } from "./explain.js";
+import { PortTaken, reasonOf } from "./failure.js";
+import type { Running } from "./health.js";
+import type { Identity } from "./labels.js";
+import { openSite, type StartOptions } from "./open-site.js";
+import { allocatePorts } from "./ports.js";
+import { removeStacks } from "./remove.js";
+import { runAgainst, type RunOptions } from "./run.js";
+import type { Site } from "./site.js";
+import { createTasks } from "./tasks.js";
+
+const ATTEMPTS = 3;
+
+export interface Stack {
+  identity: Identity;
+  /** By service, for those that listen. */
+  urls: ReadonlyMap<string, string>;
+  previewUrl?: string;
+  /** The first database's. */
+  databaseUrl?: string;
+  /** For later steps on the runner. */
+  variables: ReadonlyMap<string, string>;
+  findings: Finding[];
+  /** Runs a shell command, or a program with its arguments, with the stack's variables. Gives its exit code. */
+  run(command: string | readonly string[], options?: RunOptions): Promise<number>;
+}
+
+/** Makes a plan real. On a failure or a cancel it removes what it made, and throws a `StackFailure`. */
+export async function startStack(plan: Plan, options: StartOptions): Promise<Stack> {
+  for (let attempt = 1; ; attempt++) {
+    const findings: Finding[] = [];
+    const secrets = new Set(options.secrets);
+    try {
+      return await attemptStart(plan, options, findings, secrets);
+    } catch (error) {
+      const leftovers = await cleanUp(plan, options);
+      if (!(error instanceof PortTaken) || attempt === ATTEMPTS || leftovers.length > 0) {
+        const isCancelled = options.signal?.aborted === true;
+        throw explain(error, { plan, isCancelled, secrets, findings: [...findings, ...leftovers] });
+      }
+      options.onProgress?.("A port was taken; starting again with other ports");
+    }
+  }
+}
+
+async function attemptStart(plan: Plan, options: StartOptions, findings: Finding[], secrets: Set<string>): Promise<Stack> {
+  const allocation = await allocatePorts(plan);
+  const tasks = createTasks(options.signal);
+  try {
+    const site = openSite(plan, options, { ports: allocation.ports, signal: tasks.signal, findings, secrets });
+    try {
+      const running = await tasks.finish(async () => listeningOnly(await boot(site, tasks, options.env)));
+      return describe(site, running, options, findings, secrets);
+    } finally {
+      site.record((record) => {
+        adoptChanges(record);
+        delete record.starter;
+      });
+    }
+  } finally {
+    allocation.release();
+  }
+}
+
+/** A service that merely has to stay up may never open its port, and then has no URL. */
+async function listeningOnly(running: readonly Running[]): Promise<Running[]> {
+  const listens = async (each: Running) => each.service.health.kind !== "alive" || (await each.listening());
+  const answers = await Promise.all(running.map(listens));
+  return running.filter((_, index) => answers[index]);
+}
+
+function describe(site: Site, running: Running[], options: StartOptions, findings: Finding[], secrets: Set<string>): Stack {
+  const { plan, bindings, identity } = site;
+  const names = running.map(({ service }) => service.name).filter((name) => bindings.ports.has(name));
+  const urls = new Map(names.map((name) => [name, serviceUrl(name, plan, bindings)]));
+  const variables = renderEnv(plan.env, { plan, bindings, reader: "host" });
+  const database = bindings.databases.get(plan.databases[0]?.name ?? "");
+
+  const preview = plan.services.find(({ name }) => name === plan.preview);
+  if (preview && !urls.has(preview.name)) {
+    const message = `\`${preview.name}\` does not listen on the port in \`PORT\`, so there is no preview URL.`;
+    findings.push(finding("stack-failed", { ...preview.at, severity: "warning", message, fix: "Make it listen there." }));
+    site.record((record) => delete record.identity.url);
+  }
+  for (const name of options.variables(variables).keys()) {
+    if (variables.has(name)) continue;
+    const message = `\`${name}\` is not passed to the stack, because its value is the runner's own.`;
+    const fix = "Give the stack a value of its own in `env`.";
+    findings.push(finding("config-warning", { file: plan.file, variable: name, message, fix }));
+  }
+
+  const redact = redactor(secrets);
+  return {
+    identity,
+    urls,
+    previewUrl: preview && urls.get(preview.name),
+    databaseUrl: database && databaseUrl(database, "host"),
+    variables,
+    findings: findings.map((item) => redactFinding(item, redact)),
+    run: (command, runOptions) => runAgainst(site, variables, command, { signal: options.signal, ...runOptions }),
+  };
+}
+
+/** Gives a finding for whatever could not be removed. */
+async function cleanUp(plan: Plan, { instance, env, withheld, onProgress }: StartOptions): Promise<Finding[]> {
+  try {
+    const { warnings } = await removeStacks({ instance }, { env, withheld, recordedOnly: true });
+    for (const warning of warnings) onProgress?.(warning);
+    return [];
+  } catch (error) {
+    const fix = "Run `wt-action down` once that is put right.";
+    return [finding("stack-failed", { file: plan.file, severity: "warning", message: `${reasonOf(error)}.`, fix })];
+  }
+}
+
