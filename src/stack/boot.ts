@@ -34,7 +34,11 @@ export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<
     await prepared;
     await (await servers)?.migrate();
   });
-  const services = startServices(site, tasks, { prepared, migrated, buildable: buildsAtOnce(plan) ? undefined : prepared });
+  const services = startServices(site, tasks, {
+    prepared,
+    migrated,
+    buildable: buildsAtOnce(plan) ? undefined : prepared,
+  });
 
   await migrated;
   const running = await services.all;
@@ -55,5 +59,7 @@ function runsCommands(plan: Plan): boolean {
 /** Nothing is going to change a build's context or its arguments. */
 function buildsAtOnce(plan: Plan): boolean {
   const args = plan.services.flatMap(({ build }) => [...(build?.args?.values() ?? [])]);
-  return !preparesCheckout(plan) && plan.envFiles.length === 0 && tokensIn(args).every(({ kind }) => kind !== "database");
+  return (
+    !preparesCheckout(plan) && plan.envFiles.length === 0 && tokensIn(args).every(({ kind }) => kind !== "database")
+  );
 }

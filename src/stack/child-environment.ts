@@ -2,7 +2,7 @@ import type { Variables } from "../plan/model.js";
 import { INSTANCE_VARIABLE } from "./process-table.js";
 import type { Environment } from "./record.js";
 
-const CREDENTIAL_NAME = /^(INPUT_GITHUB-TOKEN|(GITHUB|GH)_(ENTERPRISE_)?TOKEN|ENVCTL_MASTER_KEY)$/i;
+const CREDENTIAL_NAME = /^(INPUT_GITHUB-TOKEN|(GITHUB|GH)_(ENTERPRISE_)?TOKEN|ENVCTL_VAULT_KEY)$/i;
 const RUNNER_NAME = /^(INPUT_|ACTIONS_|STATE_|GITHUB_STATE$)/i;
 const DATABASE_NAME = /^(DATABASE_URL|PG[A-Z]+|PG_\w+)$/i;
 const JOB_TOKEN = /\bghs_[\w.-]{30,}/;
@@ -34,7 +34,9 @@ export function guardVariables(variables: Variables, parent: Withholding): Varia
   const isInherited = (name: string, value: string) =>
     (DATABASE_NAME.test(name) || /^(INPUT|ACTIONS)_/.test(name)) && parent.env[name] === value;
   return (provided) =>
-    new Map([...variables(provided)].filter(([name, value]) => !isCredential(name, value) && !isInherited(name, value)));
+    new Map(
+      [...variables(provided)].filter(([name, value]) => !isCredential(name, value) && !isInherited(name, value)),
+    );
 }
 
 function credentialTest({ env, withheld = [], postgresUrl }: Withholding): (name: string, value: string) => boolean {

@@ -91,7 +91,11 @@ export async function completion(child: Launched, seconds: number, signal?: Abor
 }
 
 /** Turns the failure of an optional part into a warning. */
-export async function tolerating<T>(site: Site, optional: boolean | undefined, work: () => Promise<T>): Promise<T | undefined> {
+export async function tolerating<T>(
+  site: Site,
+  optional: boolean | undefined,
+  work: () => Promise<T>,
+): Promise<T | undefined> {
   try {
     return await work();
   } catch (error) {

@@ -106,7 +106,7 @@ async function exec({ docker }: Engine, id: string, argv: readonly string[], opt
 /** The engine sends each piece of output behind a header that ends in its length. */
 function unframe(framed: Buffer): Buffer {
   const pieces: Buffer[] = [];
-  for (let start = FRAME_HEADER; start <= framed.length; ) {
+  for (let start = FRAME_HEADER; start <= framed.length;) {
     const end = start + framed.readUInt32BE(start - 4);
     pieces.push(framed.subarray(start, end));
     start = end + FRAME_HEADER;

@@ -47,7 +47,8 @@ export function runningContainer(site: Site, service: PlannedService, container:
     service,
     ended: () => container.ended(),
     log: () => container.log(),
-    listening: async () => (port !== undefined && (await container.listens(port)) ? container.address(port) : undefined),
+    listening: async () =>
+      port !== undefined && (await container.listens(port)) ? container.address(port) : undefined,
     async check(command, signal) {
       const view = containerView(site);
       const options = { env: renderProvided(command.env ?? new Map(), view), signal };

@@ -52,7 +52,8 @@ async function openWanted(wanted: string): Promise<Engine> {
 
   // testcontainers moves on to the local engine when the one that was asked for fails.
   const engine = await openEngine().catch(() => undefined);
-  if (engine?.env.DOCKER_HOST !== (isSocket ? socketUrl(url.pathname) : `tcp://${url.hostname}:${url.port}`)) throw silent;
+  if (engine?.env.DOCKER_HOST !== (isSocket ? socketUrl(url.pathname) : `tcp://${url.hostname}:${url.port}`))
+    throw silent;
   return engine;
 }
 

@@ -16,7 +16,10 @@ export interface ListedStack extends Identity {
 }
 
 /** Every start of which anything exists, oldest first, with its status as it is now. */
-export async function listStacks({ env }: { env: Environment }, selector: Partial<Selector> = {}): Promise<ListedStack[]> {
+export async function listStacks(
+  { env }: { env: Environment },
+  selector: Partial<Selector> = {},
+): Promise<ListedStack[]> {
   const records = readRecords(selector, env);
   const engine = await connectEngine();
   const [containers = [], ...rest] = engine

@@ -34,7 +34,9 @@ export function isOwnAddress(address: string): boolean {
 }
 
 function ownAddresses(): NetworkInterfaceInfo[] {
-  return Object.values(networkInterfaces()).flatMap((entries = []) => entries.filter(({ family }) => family === "IPv4"));
+  return Object.values(networkInterfaces()).flatMap((entries = []) =>
+    entries.filter(({ family }) => family === "IPv4"),
+  );
 }
 
 /** Random, so that stacks which start together seldom want the same one, and never part of this machine's own networks. */

@@ -87,7 +87,9 @@ async function clearEngine(selector: Selector, records: StackRecord[], options: 
   const swept = engine ? await within(ENGINE_MS, "the Docker engine", sweep(engine, selector)) : [];
   const missed = used.find((address) => address !== engine?.env.DOCKER_HOST);
   if (missed === undefined) return swept;
-  throw new Error(`its Docker engine, \`${missed}\`, ${engine ? "is not the one in `DOCKER_HOST`" : "does not answer"}`);
+  throw new Error(
+    `its Docker engine, \`${missed}\`, ${engine ? "is not the one in `DOCKER_HOST`" : "does not answer"}`,
+  );
 }
 
 function clearFiles(record: StackRecord, { env }: RemoveOptions, warnings: string[]): void {

@@ -49,7 +49,12 @@ export async function startStack(plan: Plan, options: StartOptions): Promise<Sta
   }
 }
 
-async function attemptStart(plan: Plan, options: StartOptions, findings: Finding[], secrets: Set<string>): Promise<Stack> {
+async function attemptStart(
+  plan: Plan,
+  options: StartOptions,
+  findings: Finding[],
+  secrets: Set<string>,
+): Promise<Stack> {
   const allocation = await allocatePorts(plan);
   const tasks = createTasks(options.signal);
   try {
@@ -75,7 +80,13 @@ async function listeningOnly(running: readonly Running[]): Promise<Running[]> {
   return running.filter((_, index) => answers[index]);
 }
 
-function describe(site: Site, running: Running[], options: StartOptions, findings: Finding[], secrets: Set<string>): Stack {
+function describe(
+  site: Site,
+  running: Running[],
+  options: StartOptions,
+  findings: Finding[],
+  secrets: Set<string>,
+): Stack {
   const { plan, bindings, identity } = site;
   const names = running.map(({ service }) => service.name).filter((name) => bindings.ports.has(name));
   const urls = new Map(names.map((name) => [name, serviceUrl(name, plan, bindings)]));
@@ -85,7 +96,9 @@ function describe(site: Site, running: Running[], options: StartOptions, finding
   const preview = plan.services.find(({ name }) => name === plan.preview);
   if (preview && !urls.has(preview.name)) {
     const message = `\`${preview.name}\` does not listen on the port in \`PORT\`, so there is no preview URL.`;
-    findings.push(finding("stack-failed", { ...preview.at, severity: "warning", message, fix: "Make it listen there." }));
+    findings.push(
+      finding("stack-failed", { ...preview.at, severity: "warning", message, fix: "Make it listen there." }),
+    );
     site.record((record) => delete record.identity.url);
   }
   for (const name of options.variables(variables).keys()) {
@@ -118,4 +131,3 @@ async function cleanUp(plan: Plan, { instance, env, withheld, onProgress }: Star
     return [finding("stack-failed", { file: plan.file, severity: "warning", message: `${reasonOf(error)}.`, fix })];
   }
 }
-

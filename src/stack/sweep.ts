@@ -38,7 +38,9 @@ async function removeAll(find: () => Promise<Resource[]>, remove: (reference: st
     const found = await find();
     seen.push(...found.map(({ identity }) => identity));
     const results = await Promise.allSettled(found.map(({ reference }) => remove(reference)));
-    const refused = results.filter((result) => result.status === "rejected").find(({ reason }) => statusOf(reason) !== 404);
+    const refused = results
+      .filter((result) => result.status === "rejected")
+      .find(({ reason }) => statusOf(reason) !== 404);
     refusal = refused?.reason;
     return refused === undefined;
   };

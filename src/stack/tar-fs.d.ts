@@ -9,6 +9,11 @@ declare module "tar-fs" {
 
   export function pack(
     folder: string,
-    options: { entries?: string[]; ignore?: (path: string) => boolean; map?: (header: Header) => Header; strict?: boolean },
+    options: {
+      entries?: string[];
+      ignore?: (path: string) => boolean;
+      map?: (header: Header) => Header;
+      strict?: boolean;
+    },
   ): Readable;
 }

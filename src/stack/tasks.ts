@@ -17,7 +17,9 @@ export function createTasks(cancel?: AbortSignal): Tasks {
   const { signal } = controller;
   setMaxListeners(0, signal);
   const stopped = new Promise<never>((_, reject) => {
-    signal.addEventListener("abort", () => reject(signal.reason instanceof Error ? signal.reason : new Error("stopped")));
+    signal.addEventListener("abort", () =>
+      reject(signal.reason instanceof Error ? signal.reason : new Error("stopped")),
+    );
   });
   stopped.catch(() => undefined);
   const onCancel = () => controller.abort();
