@@ -113,7 +113,7 @@ export function extraHosts({ plan }: Site): string[] {
   return isTaken ? [] : [`${DOCKER_HOST_NAME}:host-gateway`];
 }
 
-async function archive({ from, to, ignore, writable }: Copy): Promise<NodeJS.ReadableStream> {
+export async function archive({ from, to, ignore, writable }: Copy): Promise<NodeJS.ReadableStream> {
   const { pack } = await import("tar-fs");
   const isFolder = statSync(from).isDirectory();
   return pack(isFolder ? from : dirname(from), {

@@ -86,10 +86,15 @@ export async function buildImage(
   const { code, log } = await execute(argv, { env, signal });
   if (code === 0) return tag;
 
-  const reason = [...log.matchAll(/^ERROR: (?:failed to (?:build|solve): )*(.+)$/gm)].at(-1)?.[1] ?? lastLines(log, 1);
-  throw new StackFailure(`The image of \`${name}\` did not build: ${reasonOf(reason)}.`, {
+  throw new StackFailure(`The image of \`${name}\` did not build: ${buildError(log)}.`, {
     at: build.at ?? at,
     fix: code === 127 ? "Install the `docker` command." : "Read the build's log, and correct the Dockerfile.",
     log: { name, text: log },
   });
+}
+
+/** BuildKit's own account of a failure, or else the log's last line. */
+export function buildError(log: string): string {
+  const errors = [...log.matchAll(/^(?:ERROR: (?:failed to (?:build|solve): )*|failed to solve: )(.+)$/gm)];
+  return reasonOf(errors.at(-1)?.[1] ?? lastLines(log, 1));
 }
