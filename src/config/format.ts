@@ -5,6 +5,8 @@ import type { StackConfig, Subject } from "./model.js";
 export interface FormatContext {
   project: Project;
   subject: Subject;
+  /** A `wt.stack.yaml` adds to this file, so there is no need to suggest one. */
+  extended?: true;
 }
 
 export interface Translation {

@@ -159,6 +159,8 @@ export interface Compose {
   env?: Env;
   /** What reaches outside the stack, such as the host network or the Docker socket. */
   escapes: readonly (Place & { what: string })[];
+  /** The user asked for these files, rather than having them detected, so a job's stack may have escapes. */
+  asked?: true;
   /** Names that the files give to their containers themselves. */
   provides: readonly string[];
 }

@@ -17,7 +17,9 @@ export function guessPreview(services: readonly Service[]): string | undefined {
 }
 
 function servesPages(service: Service): boolean {
-  const { name, health, image, run, build } = service;
+  const { name, health, image, run, build, compose } = service;
+  // Reading a Compose file names its preview, from more than a service holds.
+  if (compose) return false;
   if (health?.kind === "http") return image === undefined || !isInfrastructure(image);
   if (!hasPort(service) || BACKGROUND.test(name)) return false;
   return run !== undefined || build !== undefined || (image !== undefined && !isInfrastructure(image));
