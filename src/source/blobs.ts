@@ -44,7 +44,7 @@ async function planBatches(root: string, ids: string[]): Promise<Map<string, { s
 async function readBatch(root: string, ids: string[]): Promise<Map<string, Uint8Array>> {
   const output = await gitBytes(root, ["cat-file", "--batch"], { input: `${ids.join("\n")}\n` });
   const contents = new Map<string, Uint8Array>();
-  for (let offset = 0; output && offset < output.length; ) {
+  for (let offset = 0; output && offset < output.length;) {
     const start = output.indexOf("\n", offset) + 1;
     const [id = "", , size] = output.toString("latin1", offset, start - 1).split(" ");
     contents.set(id, output.subarray(start, start + Number(size)));

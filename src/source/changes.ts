@@ -52,7 +52,8 @@ async function hasId({ tree }: Project, path: string, id: string): Promise<boole
   try {
     const bytes = await tree.read(path);
     if (!bytes) return false;
-    const withUnixLineEnds = () => Buffer.from(Buffer.from(bytes).toString("latin1").replaceAll("\r\n", "\n"), "latin1");
+    const withUnixLineEnds = () =>
+      Buffer.from(Buffer.from(bytes).toString("latin1").replaceAll("\r\n", "\n"), "latin1");
     return hash(bytes) === id || hash(withUnixLineEnds()) === id;
   } catch (error) {
     if (error instanceof Unreadable) return false;

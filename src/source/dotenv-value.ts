@@ -111,5 +111,8 @@ export function spell(value: string): string {
   // A line of its own inside a value could pass for a conflict marker.
   const quote = /^[<>]{7}/m.test(value) ? undefined : safeQuote(value);
   if (quote !== undefined) return quote + value + quote;
-  return `"${value.replace(/["\\$`]/g, "\\$&").replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
+  return `"${value
+    .replace(/["\\$`]/g, "\\$&")
+    .replaceAll("\n", "\\n")
+    .replaceAll("\r", "\\r")}"`;
 }

@@ -25,7 +25,8 @@ export interface Dotenv {
 }
 
 const ASSIGNMENT = /^\s*(?:export\s+)?([A-Za-z_][\w.-]{0,255})\s*=/;
-const COMMENTED_ASSIGNMENT = /^\s*#[#\s]*(?:export\s+)?([A-Z_][A-Z\d_]{0,255}(?=\s*=)|[A-Za-z]\w{0,127}_\w{1,127}(?==))\s*=(?!=)/;
+const COMMENTED_ASSIGNMENT =
+  /^\s*#[#\s]*(?:export\s+)?([A-Z_][A-Z\d_]{0,255}(?=\s*=)|[A-Za-z]\w{0,127}_\w{1,127}(?==))\s*=(?!=)/;
 /** The last line of a wrapped key would otherwise be taken for a name, and names are printed. */
 const BASE64_TAIL = /^\s*(?=\w*[a-z])(?=\w*[A-Z\d])([A-Za-z\d]+==|[A-Za-z\d]{19,}=)["']?\s*$/;
 
@@ -75,9 +76,13 @@ function tooLong(file: string, lines: number): Problem | undefined {
 
 function encodingFindings(file: string, encoding: Encoding | undefined): Finding[] {
   if (encoding === undefined || encoding === "UTF-8" || encoding === "Windows-1252") return [];
-  const effect = encoding.startsWith("UTF-16") ? "most loaders cannot read" : "some loaders take for part of the first name";
+  const effect = encoding.startsWith("UTF-16")
+    ? "most loaders cannot read"
+    : "some loaders take for part of the first name";
   const message = `\`${file}\` is saved as ${encoding}, which ${effect}.`;
-  return [finding("ambiguous-dotenv", { message, fix: "Save it as UTF-8 without a byte-order mark (BOM).", file, line: 1 })];
+  return [
+    finding("ambiguous-dotenv", { message, fix: "Save it as UTF-8 without a byte-order mark (BOM).", file, line: 1 }),
+  ];
 }
 
 type Statement =
@@ -91,7 +96,8 @@ function* statements(text: string): Generator<Statement> {
     end = endOfLine(text, offset);
     const line = text.slice(offset, end);
     const commented = line.trimStart().startsWith("#");
-    const isKeyData: boolean = (inKeyBlock && /^[A-Za-z\d+/]*[a-z][A-Za-z\d+/]*=$/.test(line.slice(0, 200))) || BASE64_TAIL.test(line);
+    const isKeyData: boolean =
+      (inKeyBlock && /^[A-Za-z\d+/]*[a-z][A-Za-z\d+/]*=$/.test(line.slice(0, 200))) || BASE64_TAIL.test(line);
     const [head, name] = (isKeyData ? undefined : (commented ? COMMENTED_ASSIGNMENT : ASSIGNMENT).exec(line)) ?? [];
     if (head === undefined || name === undefined) {
       if (commented) above.push(commentText(line));
@@ -103,7 +109,9 @@ function* statements(text: string): Generator<Statement> {
       continue;
     }
     // A commented-out value cannot go on to the next line.
-    const read = commented ? shift(readValue(name, line, head.length), offset) : readValue(name, text, offset + head.length);
+    const read = commented
+      ? shift(readValue(name, line, head.length), offset)
+      : readValue(name, text, offset + head.length);
     end = endOfLine(text, read.end);
     const comment = above.filter((it) => it !== "").join(" ") || commentText(text.slice(read.end, end));
     yield { kind: "entry", offset, name, commented, comment, read };

@@ -95,7 +95,8 @@ export function gitConfig(root: string, key: string): string | undefined {
   for (const line of (directory && textOf(join(directory, "config")))?.split(/\r?\n/) ?? []) {
     const [header = "", name, subsection] = /^\s*\[([\w.-]+)(?:\s+"(.*?)")?\]/.exec(line) ?? [];
     if (name !== undefined) section = name.toLowerCase() + (subsection === undefined ? "" : `.${subsection}`);
-    const [, variable, value = ""] = /^\s*([\w-]+)\s*=((?:"(?:\\.|[^"\\])*"|\\.|[^"#;\\])*)/.exec(line.slice(header.length)) ?? [];
+    const [, variable, value = ""] =
+      /^\s*([\w-]+)\s*=((?:"(?:\\.|[^"\\])*"|\\.|[^"#;\\])*)/.exec(line.slice(header.length)) ?? [];
     if (variable !== undefined && `${section}.${variable.toLowerCase()}` === wanted) {
       found = value.trim().replace(/\\(.)|"/g, "$1");
     }

@@ -86,7 +86,11 @@ function survey(text: string): { comment?: number; trailingComma?: number } {
 
 function locate(node: Node, offset: number, report: Reporter): Located {
   const members = node.children ?? [];
-  if (node.type === "array") return sequence(offset, members.map((item) => locate(item, item.offset, report)));
+  if (node.type === "array")
+    return sequence(
+      offset,
+      members.map((item) => locate(item, item.offset, report)),
+    );
   if (node.type !== "object") return { value: node.value, offset };
   const children = new Map<string, Located>();
   for (const [key, value] of members.map((property) => property.children ?? [])) {

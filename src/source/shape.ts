@@ -62,15 +62,24 @@ function explain(issue: Issue, parent: Path, context: Context): Problem[] {
   const path = [...parent, ...issue.path];
   const value = valueAt(document.value, path);
   const name = nameOf(path);
-  const problem = (message: string, fix: string, at = path): Problem => ({ level: "error", message, fix, ...document.at(at) });
+  const problem = (message: string, fix: string, at = path): Problem => ({
+    level: "error",
+    message,
+    fix,
+    ...document.at(at),
+  });
 
   if (issue.code === "unrecognized_keys") {
     const known = knownKeys.get(value) ?? [];
     return issue.keys.slice(0, LIMITS.problems).map((key) => {
       const meant = nearest(key, known);
       const message = `The key ${quoteKey(key)} is not known${path.length > 0 ? ` in ${name}` : ""}.`;
-      if (meant !== undefined) return problem(`${message} Did you mean \`${meant}\`?`, `Rename it to \`${meant}\`.`, [...path, key]);
-      return problem(message, known.length > 0 ? `Remove it, or use ${oneOf(known.map(code))}.` : "Remove it.", [...path, key]);
+      if (meant !== undefined)
+        return problem(`${message} Did you mean \`${meant}\`?`, `Rename it to \`${meant}\`.`, [...path, key]);
+      return problem(message, known.length > 0 ? `Remove it, or use ${oneOf(known.map(code))}.` : "Remove it.", [
+        ...path,
+        key,
+      ]);
     });
   }
   if (value === undefined && path.length > 0 && issue.code !== "custom") {
@@ -85,17 +94,22 @@ function explain(issue: Issue, parent: Path, context: Context): Problem[] {
   const worded = issue.code === "invalid_key" ? (issue.issues[0] ?? issue) : issue;
   if (worded.message !== UNWORDED) {
     const isSentence = /^[A-Z`].*[.?]$/.test(worded.message);
-    return [problem(isSentence ? worded.message : `${name} ${worded.message}.`, `Correct ${nameOf(path, "the file")}.`)];
+    return [
+      problem(isSentence ? worded.message : `${name} ${worded.message}.`, `Correct ${nameOf(path, "the file")}.`),
+    ];
   }
   if (issue.code === "invalid_key") return [problem(`${name} is not a valid name.`, "Rename it.")];
 
   const wanted = expectation(issue);
   const options = allowedValues(issue).map(String);
   const meant = typeof value === "string" ? nearest(value, options) : undefined;
-  if (meant !== undefined) return [problem(`${name} must be ${wanted}. Did you mean \`${meant}\`?`, `Write \`${meant}\`.`)];
+  if (meant !== undefined)
+    return [problem(`${name} must be ${wanted}. Did you mean \`${meant}\`?`, `Write \`${meant}\`.`)];
   const found = issue.code === "invalid_type" ? `, but is ${kindOf(value)}` : "";
   const needsQuotes = wanted === "text" && ["number", "boolean"].includes(typeof value);
-  return [problem(`${name} must be ${wanted}${found}.`, needsQuotes ? "Put the value in quotes." : `Make it ${wanted}.`)];
+  return [
+    problem(`${name} must be ${wanted}${found}.`, needsQuotes ? "Put the value in quotes." : `Make it ${wanted}.`),
+  ];
 }
 
 /** The branch of a union is for another kind of value altogether. */

@@ -64,7 +64,11 @@ function open(root: Table, path: readonly (string | number)[], offset: number): 
 function locate(node: AST.TOMLContentNode, offset: number, depth: number): Located {
   if (depth > LIMITS.nesting) throw tooDeep(offset);
   if (node.type === "TOMLInlineTable") return close(tableOf(node.body, offset, depth));
-  if (node.type === "TOMLArray") return sequence(offset, node.elements.map((item) => locate(item, item.range[0], depth + 1)));
+  if (node.type === "TOMLArray")
+    return sequence(
+      offset,
+      node.elements.map((item) => locate(item, item.range[0], depth + 1)),
+    );
   return { value: "datetime" in node ? node.datetime : node.value, offset };
 }
 

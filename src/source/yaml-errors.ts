@@ -7,7 +7,10 @@ const INDENT = "Indent the line like its neighbours, and check that each key is 
 const QUOTE = "Put the value in quotes.";
 const TAB: Advice = ["a tab is used for indentation", "Indent with spaces."];
 const UNCLOSED: Advice = ["a quote or bracket is not closed", "Close it, or put the whole value in quotes."];
-const OTHER: Advice = ["something here is out of place", "Check the line's indentation, and quote values that hold punctuation."];
+const OTHER: Advice = [
+  "something here is out of place",
+  "Check the line's indentation, and quote values that hold punctuation.",
+];
 
 /** The library's own messages quote the source, which may be a secret. */
 const ADVICE: Partial<Record<ErrorCode, Advice>> = {
@@ -26,7 +29,8 @@ const ADVICE: Partial<Record<ErrorCode, Advice>> = {
 };
 
 export function syntaxRefusal(error: YAMLError, text: string): Refusal {
-  const refuse = ([cause, fix]: Advice, offset: number) => new Refusal(`This is not valid YAML: ${cause}.`, fix, offset);
+  const refuse = ([cause, fix]: Advice, offset: number) =>
+    new Refusal(`This is not valid YAML: ${cause}.`, fix, offset);
   const [offset] = error.pos;
   const lineStart = offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
   const [nearby = ""] = /^.*\n?.*/.exec(text.slice(lineStart)) ?? [];

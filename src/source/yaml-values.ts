@@ -30,7 +30,11 @@ export function valueReader(report: Reporter, options: YamlOptions): (root: Pars
     deepest = depth;
     let located: Located;
     if (isMap(node)) located = mapping(offset, entries(node, depth));
-    else if (isSeq(node)) located = sequence(offset, node.items.map((item) => read(item, depth + 1)));
+    else if (isSeq(node))
+      located = sequence(
+        offset,
+        node.items.map((item) => read(item, depth + 1)),
+      );
     else located = { value: scalar(node), offset };
 
     if (node.tag !== undefined && !STANDARD_TAG.test(node.tag)) located.tag = allowed(node.tag, offset);
