@@ -1,0 +1,80 @@
+import type { Finding } from "./finding.js";
+import { code, htmlCode, prose } from "./markdown/escape.js";
+import { fold, table, type Links, type Room } from "./markdown/layout.js";
+import { findingRows, HEADER, placeLink } from "./markdown/rows.js";
+import { logFold, stackFold, stackLines } from "./markdown/stack.js";
+import type { EnvironmentTable, Report } from "./report.js";
+import { plural, shortSha, sortFindings, totals } from "./verdict.js";
+
+/** GitHub refuses a comment of more than 65,536 characters; the difference is for the marker and closing lines. */
+const COMMENT_SIZE = 63_000;
+const UNFOLDED_ROWS = 15;
+const MOST_ENVIRONMENTS = 12;
+
+const CELLS = { set: "✓ set", unset: "not set", unknown: "unknown", "not-needed": "not needed" };
+
+/** The comment, without its marker, in at most about `size` characters. */
+export function renderComment(report: Report, options: { links?: Links; size?: number } = {}): string {
+  const { links, size = COMMENT_SIZE } = options;
+  const { stack, environments, base } = report;
+  const files = links && `${links.repository}/blob/${report.sha}`;
+  const sorted = sortFindings(report.findings);
+  const fresh = sorted.filter((item) => !item.existing);
+  const existing = sorted.filter((item) => item.existing);
+  const isSchema = (item: Finding) => item.rule === "schema-change" && item.severity === "notice";
+
+  const foldRoom = { size: size / 10, links };
+  const head = [verdict(report, fresh), ...(stack ? stackLines(stack, report) : [])];
+  const folds = [
+    stack && logFold(stack),
+    environments && environmentsFold(environments, foldRoom),
+    databaseFold(fresh.filter(isSchema), files, foldRoom),
+    stack && stackFold(stack, foldRoom),
+    existing.length > 0 &&
+      fold(
+        `${plural(existing.length, "finding")} already on ${base ? htmlCode(base.label) : "the base"}`,
+        table(HEADER.with(2, "Finding"), findingRows(existing, files), foldRoom),
+      ),
+  ].filter(Boolean);
+
+  const rows = findingRows(
+    fresh.filter((item) => !isSchema(item)),
+    files,
+  );
+  const room = { size: size - [...head, ...folds].join("\n\n").length, links };
+  return [...head, ...findingTables(rows, room), ...folds].join("\n\n");
+}
+
+function verdict({ key, sha }: Report, fresh: readonly Finding[]): string {
+  const problems = fresh.filter((item) => item.severity !== "notice");
+  const calm = fresh.length === 0 ? "all clear" : `no problems, ${totals(fresh)}`;
+  const parts = [`**Environment: ${totals(problems) || calm}**`, key !== "." && code(key), code(shortSha(sha))];
+  return parts.filter(Boolean).join(" · ");
+}
+
+function findingTables(rows: readonly string[][], room: Room): string[] {
+  if (rows.length === 0) return [];
+  const first = table(HEADER, rows.slice(0, UNFOLDED_ROWS), room);
+  const rest = rows.slice(UNFOLDED_ROWS);
+  if (rest.length === 0) return [first];
+  return [first, fold(`${rest.length} more`, table(HEADER, rest, { ...room, size: room.size - first.length }))];
+}
+
+function environmentsFold({ names, rows }: EnvironmentTable, room: Room): string | undefined {
+  if (rows.length === 0 || names.length === 0) return undefined;
+  const cells = rows.map(({ variable, required, cells }) => [
+    code(variable),
+    ...cells.slice(0, MOST_ENVIRONMENTS).map((cell) => (cell === "unset" && required ? "**✗ missing**" : CELLS[cell])),
+  ]);
+  const header = ["Variable", ...names.slice(0, MOST_ENVIRONMENTS).map(code)];
+  const hidden = names.length - MOST_ENVIRONMENTS;
+  const note = hidden > 0 ? `\n\nNo room for ${plural(hidden, "more environment")}.` : "";
+  const summary = `Environments: ${plural(rows.length, "variable")} in ${plural(names.length, "environment")}`;
+  return fold(summary, table(header, cells, room) + note);
+}
+
+function databaseFold(changes: readonly Finding[], files: string | undefined, room: Room): string | undefined {
+  if (changes.length === 0) return undefined;
+  const rows = changes.map((item) => [prose(item.message), placeLink(item, files)]);
+  return fold(`Database: ${plural(changes.length, "change")}`, table(["Change", "Where"], rows, room));
+}

@@ -1,0 +1,79 @@
+import type { Finding } from "../finding.js";
+import { levelOf, placeText, type Level } from "../verdict.js";
+import { code, encodePath, prose } from "./escape.js";
+
+export const HEADER = ["", "Variable", "Change", "To do"];
+
+const MOST_PER_ROW = 5;
+
+const BADGES: Record<Level, string> = {
+  error: "🔴&nbsp;error",
+  breaking: "🟠&nbsp;breaking",
+  warning: "🟡&nbsp;warning",
+  notice: "🔵&nbsp;notice",
+};
+
+/** Findings about one variable, worst first; or a single one that is about none. */
+type Group = [Finding, ...Finding[]];
+
+/** One row per variable, from findings that are sorted worst first. `files` is the address of the commit's files. */
+export function findingRows(findings: readonly Finding[], files: string | undefined): string[][] {
+  const groups = new Map<string | Finding, Group>();
+  for (const item of findings) {
+    const group = groups.get(item.variable ?? item);
+    if (group) group.push(item);
+    else groups.set(item.variable ?? item, [item]);
+  }
+  return [...groups.values()].map((group) => row(group, files));
+}
+
+function row(group: Group, files: string | undefined): string[] {
+  const [worst] = group;
+  const changes = group.filter(isContractChange);
+  const others = group.filter((item) => !isContractChange(item));
+  // The change is the cause and the others its effects. Its general advice gives way to a worse finding's.
+  const advised = isContractChange(worst) || worst.fix === undefined ? group : others;
+  const lead = changes[0] ?? worst;
+  const messages = [...changes, ...others].map((item) => {
+    const text = prose(phrase(item.message, item.variable));
+    const isElsewhere = item.file !== lead.file && files !== undefined;
+    return isElsewhere && item.file !== undefined ? `${text} (${placeLink(item, files)})` : text;
+  });
+  const fixes = advised.flatMap((item) => (item.fix === undefined ? [] : [prose(phrase(item.fix, item.variable))]));
+  const subject = worst.variable === undefined ? placeLink(worst, files) : linked(code(worst.variable), lead, files);
+  return [BADGES[levelOf(worst)], subject, list(messages), list(fixes)];
+}
+
+function isContractChange({ rule }: Finding): boolean {
+  return rule === "breaking-change" || rule === "contract-change";
+}
+
+function list(items: readonly string[]): string {
+  const distinct = [...new Set(items)];
+  const rest = distinct.length - MOST_PER_ROW;
+  return [...distinct.slice(0, MOST_PER_ROW), ...(rest > 0 ? [`and ${rest} more`] : [])].join(";<br>");
+}
+
+/** A sentence that stands alone, shortened for a row that already names its variable. */
+function phrase(sentence: string, variable: string | undefined): string {
+  const text = sentence.replace(/(?<!\.)\.$/, "");
+  if (variable === undefined) return text;
+  const name = `\`${variable}\``;
+  if (text.startsWith(`${name} `)) return text.slice(name.length + 1).replace(/^(is|was) /, "");
+  const [before = "", ...after] = text.split(name);
+  const isObject = after.length === 1 && /\b(add|declare|give|lacks|list|read|remove|set)s? $/i.test(before);
+  const short = isObject ? `${before}it${after.join("")}` : text;
+  return short.replace(/^(?!Docker|Compose|Postgres|Kubernetes|Node)[A-Z](?=[a-z]*\s)/, (first) => first.toLowerCase());
+}
+
+export function placeLink(item: Finding, files: string | undefined): string {
+  if (item.file === undefined) return "";
+  const file = files === undefined ? item.file : item.file.slice(item.file.lastIndexOf("/") + 1);
+  return linked(code(placeText({ file, line: item.line })), item, files);
+}
+
+function linked(label: string, { file, line }: Finding, files: string | undefined): string {
+  // A path that climbs would make a link to any page of the server.
+  if (files === undefined || file === undefined || /(^|\/)\.{0,2}(\/|$)/.test(file)) return label;
+  return `[${label}](${files}/${encodePath(file)}${line === undefined ? "" : `#L${line}`})`;
+}
