@@ -1,13 +1,76 @@
-import type { Format } from "./format.js";
+import { gitConfig } from "../source/git.js";
+import type { Format, FormatContext } from "./format.js";
+import { containing } from "./formats/translation/reading.js";
 
 export interface FormatEntry {
   /** `plan.format`. */
   name: string;
   /** Where to look, from the project's folder. The first that the format recognises is taken. */
   files: readonly string[];
+  /** Whether the tool is set up although none of its files is there. */
+  withoutFile?: (context: FormatContext) => boolean;
   /** A format's code is loaded only when one of its files is there. */
   load: () => Promise<{ format: Format }>;
 }
 
+const APP_FOLDERS = ["backend", "frontend", "api", "web", "app", "server", "client"];
+
+/** Other tools fill templates in double braces too, so a bare placeholder counts only when it repeats its key. */
+const SPROUT_TOKEN =
+  /\{\{ *(?:auto_port|branch)\(\)|(?<!\$)\{\{ *[A-Z][A-Z0-9_]* *\|(?! *\w+\()|^(\w+)=["']?\{\{ +\1 +\}\}/m;
+
 /** Other tools' formats, in order of preference. `wt.stack.yaml` comes before them all. */
-export const FORMATS: readonly FormatEntry[] = [];
+export const FORMATS: readonly FormatEntry[] = [
+  { name: "wt", files: ["wt.config.json"], load: () => import("./formats/wt.js") },
+  { name: "previewctl", files: ["previewctl.yaml"], load: () => import("./formats/previewctl.js") },
+  { name: "harness", files: ["harness.json"], load: () => import("./formats/harness.js") },
+  { name: "treeline", files: [".treeline.yml"], load: () => import("./formats/treeline.js") },
+  {
+    name: "worktree-compose",
+    files: [".wtcrc.json", "package.json"],
+    load: lazily(isWorktreeCompose, () => import("./formats/worktree-compose.js")),
+  },
+  {
+    name: "sprout",
+    files: [".env.example", ...APP_FOLDERS.map((folder) => `${folder}/.env.example`)],
+    load: lazily(containing(SPROUT_TOKEN), () => import("./formats/sprout.js")),
+  },
+  {
+    name: "devctl2",
+    files: [
+      ...[".json", ".yaml", ".yml"].map((extension) => `.devctl2rc${extension}`),
+      "devctl2.config.json",
+      ".devctl2rc.js",
+      "devctl2.config.js",
+    ],
+    load: () => import("./formats/devctl2.js"),
+  },
+  {
+    name: "conductor",
+    files: [".conductor/settings.toml", "conductor.json"],
+    load: () => import("./formats/conductor.js"),
+  },
+  { name: "worktrunk", files: [".config/wt.toml"], load: () => import("./formats/worktrunk.js") },
+  { name: "workz", files: [".workz.toml"], load: () => import("./formats/workz.js") },
+  {
+    name: "envctl",
+    files: [".envctl", ".envctl.sh", ".supportopia-config", ".envctl.example"],
+    load: () => import("./formats/envctl.js"),
+  },
+  {
+    name: "gtr",
+    files: [".gtrconfig"],
+    withoutFile: ({ project }) => gitConfig(project.root, "gtr-skill.worktree-up.backend-cmd") !== undefined,
+    load: () => import("./formats/gtr.js"),
+  },
+];
+
+/** For a file that most repositories have: the format's code is loaded only once the file is recognised. */
+function lazily(recognises: Format["recognises"], load: FormatEntry["load"]): FormatEntry["load"] {
+  const translate: Format["translate"] = async (file, context) => (await load()).format.translate(file, context);
+  return () => Promise.resolve({ format: { recognises, translate } });
+}
+
+async function isWorktreeCompose(file: string, context: FormatContext): Promise<boolean> {
+  return !file.endsWith("package.json") || containing(/"wtc"\s*:\s*\{/)(file, context);
+}
