@@ -17,13 +17,12 @@ export async function loadConfig(context: FormatContext, { path }: { path?: stri
   const [winner, ...others] = await detectConfigs(context);
   if (!winner) return { findings: [] };
   const { config, findings } = await load(winner, context);
-  if (!winner.format) return { config, findings: [...findings, ...passedOver(winner, others, config?.sources)], origin: "own" };
-
-  const compose = others.find(({ name }) => name === "compose");
+  const used = [...(config?.extended ?? []), ...(config?.compose?.files ?? [])];
+  const compose = winner.format && others.find(({ name }) => name === "compose");
   return {
     config,
-    findings: [...findings, ...passedOver(winner, others, config?.compose?.files)],
-    origin: "detected",
+    findings: [...findings, ...(config ? passedOver(winner, others, used) : [])],
+    origin: winner.format ? "detected" : "own",
     compose: compose && (() => load(compose, context)),
   };
 }
@@ -45,7 +44,7 @@ async function load({ file, format }: Candidate, context: FormatContext): Promis
   return { config, findings: [...findings, ...(await validateConfig(config, context.project.tree))] };
 }
 
-function passedOver(winner: Candidate, others: readonly Candidate[], used: readonly string[] = []): Finding[] {
+function passedOver(winner: Candidate, others: readonly Candidate[], used: readonly string[]): Finding[] {
   const unused = others.filter(({ file }) => !used.includes(file)).map(({ file }) => `\`${file}\``);
   if (unused.length === 0) return [];
   const message = `The stack config is \`${winner.file}\`, which is preferred to ${unused.join(" and ")}.`;

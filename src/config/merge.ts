@@ -5,6 +5,7 @@ export function mergeConfigs(base: StackConfig, addition: StackConfig): StackCon
   return {
     format: addition.format,
     file: addition.file,
+    extended: [...(base.extended ?? []), base.file],
     databases: mergeNamed(base.databases, addition.databases, overlay),
     services: mergeNamed(base.services, addition.services, mergeServices),
     ports: mergeNamed(base.ports, addition.ports, overlay),

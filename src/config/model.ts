@@ -179,6 +179,8 @@ export interface Hooks {
 export interface StackConfig {
   format: string;
   file: string;
+  /** The configs that it extends. */
+  extended?: readonly string[];
   databases: readonly Database[];
   services: readonly Service[];
   ports: readonly PortBlock[];
