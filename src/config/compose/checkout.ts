@@ -1,0 +1,23 @@
+import { realpathSync } from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
+import { confine } from "../../source/refusals.js";
+
+/**
+ * A path that is absolute or from the repository root, as the checkout's own. Undefined when it leads outside, also
+ * through a link, or into `.git`.
+ */
+export function inCheckout(root: string, path: string): string | undefined {
+  if (path.startsWith("~") || (/^[A-Za-z]:[\\/]/.test(path) && process.platform !== "win32")) return undefined;
+  const absolute = resolve(root, path);
+  const real = confine(relative(realPath(root), realPath(absolute)));
+  return real === undefined ? undefined : (confine(relative(root, absolute)) ?? real);
+}
+
+/** Follows links as far as the path exists. */
+function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
+  }
+}
