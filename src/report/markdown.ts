@@ -2,7 +2,7 @@ import type { Finding } from "./finding.js";
 import { code, htmlCode, prose } from "./markdown/escape.js";
 import { fold, table, type Links, type Room } from "./markdown/layout.js";
 import { findingRows, HEADER, placeLink } from "./markdown/rows.js";
-import { logFold, stackFold, stackLines } from "./markdown/stack.js";
+import { endedLine, logFold, PREVIEW_LABEL, stackFold, stackLines } from "./markdown/stack.js";
 import type { EnvironmentTable, Report } from "./report.js";
 import { plural, shortSha, sortFindings, totals } from "./verdict.js";
 
@@ -43,6 +43,19 @@ export function renderComment(report: Report, options: { links?: Links; size?: n
   );
   const room = { size: size - [...head, ...folds].join("\n\n").length, links };
   return [...head, ...findingTables(rows, room), ...folds].join("\n\n");
+}
+
+/** Whether two comments differ only in what varies from run to run: the start-up time and the run's address. */
+export function saysTheSame(a: string, b: string): boolean {
+  const steady = (text: string) =>
+    text.replace(/\r/g, "").replace(/(?<=booted|ready) in [\d.]+ s|(?<=\/actions\/runs\/)\d+/g, "");
+  return steady(a).trim() === steady(b).trim();
+}
+
+/** A posted comment with its preview link replaced by the reason why it ended. One without a link stays as it is. */
+export function withPreviewEnded(comment: string, reason: string): string {
+  const blocks = comment.split(/\r?\n\r?\n/);
+  return blocks[1]?.startsWith(`${PREVIEW_LABEL} <`) ? blocks.with(1, endedLine(reason)).join("\n\n") : comment;
 }
 
 function verdict({ key, sha }: Report, fresh: readonly Finding[]): string {
