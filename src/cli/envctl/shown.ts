@@ -1,0 +1,16 @@
+import { secretValues } from "../../contract/resolve.js";
+import type { Resolution } from "../../contract/values.js";
+import { MASK, redactor } from "../../report/redact.js";
+
+/** A value as output may show it. */
+export type Show = (item: { value: string; sensitive: boolean }) => string;
+
+/** A value that is not sensitive can still hold one that is, as a URL holds a password. */
+export function shower(resolution: Resolution): Show {
+  let redact: ((text: string) => string) | undefined;
+  return ({ value, sensitive }) => {
+    if (sensitive) return value === "" ? "" : MASK;
+    redact ??= redactor(secretValues(resolution).values());
+    return redact(value);
+  };
+}

@@ -1,0 +1,80 @@
+import { Failure } from "../../report/failure.js";
+import { FAIL_ON } from "../../report/finding.js";
+import { UsageError, type Command, type Option, type Program } from "../program.js";
+import { OUTPUTS, readOptions, type Options, type Output } from "./options.js";
+import { REFUSED } from "./refused.js";
+
+const OPTIONS: Record<string, Option> = {
+  directory: { short: "C", value: "DIR", help: "Take this folder as the project, instead of the git root" },
+  contract: { value: "FILE", help: "Use this contract, instead of .envctl.yaml" },
+  profile: { short: "p", value: "NAME", help: "Use this vault profile" },
+  dotenv: { value: "FILE", help: "Read values from this file too; repeat it, and the last one wins" },
+  group: { short: "g", value: "NAME", help: "Only the variables of this group" },
+  set: { value: "NAME", help: "Only the variables of this set" },
+  var: { value: "NAME", help: "Only this variable" },
+  json: { help: "The same as --output json" },
+  output: { short: "o", value: "FORMAT", choices: OUTPUTS, help: "text (default), json, markdown or sarif" },
+
+  config: { value: "FILE", help: "Use this stack config, instead of the one found" },
+  "fail-on": { value: "LEVEL", choices: FAIL_ON, help: "Exit 1 on: error (default), warning or never" },
+  "dry-run": { help: "Show the findings, the stack and the comment, as plan does" },
+  base: { value: "REF", help: "Compare with this commit or branch" },
+  pr: { value: "N", help: "Plan as this pull request" },
+  format: { choices: ["shell", "dotenv"], help: "What to print (default: shell)" },
+  contracts: { help: "Show the contract's files" },
+  sets: { help: "Show the sets" },
+  groups: { help: "Show the groups" },
+  raw: { help: "Show sensitive values too" },
+
+  // The Python envctl's diagnostics, accepted so that scripts written for it keep working.
+  "debug-errors": {},
+  trace: {},
+  "no-trace": {},
+  "trace-format": { choices: ["human", "jsonl"] },
+  "trace-output": { choices: ["stderr", "file", "both"] },
+  "trace-file": { value: "FILE" },
+  "profile-observability": {},
+  "no-profile-observability": {},
+};
+
+const UNLISTED = Object.keys(OPTIONS).filter((name) => OPTIONS[name]?.help === undefined);
+const PLAN_OPTIONS = ["base", "pr", "config", "fail-on", "dry-run"];
+const TEXT_OR_JSON = ["text", "json"] as const;
+
+type Run = (options: Options) => Promise<number>;
+
+/** A command's code is loaded only when it runs. */
+function lazy(outputs: readonly Output[], load: () => Promise<Run>): Command["run"] {
+  return async (args) => {
+    const options = readOptions(args);
+    if (!outputs.includes(options.output)) {
+      const message = `\`envctl ${args.command}\` has no ${options.output} output; it prints ${outputs.join(" or ")}.`;
+      // The Python envctl answers `--json` on a text command with a JSON error and exit code 1.
+      throw options.output === "json" ? new Failure(message) : new UsageError(message);
+    }
+    return (await load())(options);
+  };
+}
+
+const check = lazy(OUTPUTS, async () => (await import("./commands/check.js")).run);
+
+const COMMANDS: Command[] = [
+  {
+    name: "check",
+    help: {
+      summary: "Check the values against the contract, and the stack config",
+      example: "envctl check --dotenv .env --group database",
+    },
+    options: PLAN_OPTIONS,
+    run: check,
+  },
+];
+
+export const envctl: Program = {
+  name: "envctl",
+  summary: "Checks an app's environment against its contract. It never writes and never fetches",
+  options: OPTIONS,
+  common: ["directory", "contract", "profile", "dotenv", "group", "set", "var", "json", "output", ...UNLISTED],
+  commands: [...COMMANDS, ...REFUSED],
+  dryRun: "plan",
+};
