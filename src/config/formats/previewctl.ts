@@ -74,7 +74,7 @@ async function infrastructureOf({ infrastructure, local }: Previewctl, reading: 
   const file = compose_file ?? local?.composeFile;
   if (file) {
     const here = compose_file ? cursor.to("infrastructure", "compose_file") : cursor.to("local", "composeFile");
-    const { compose, services, ports } = await composeParts([here.path(file)], here, reading);
+    const { compose, services, ports } = await composeParts(here, reading, { files: [here.path(file)] });
     return { compose, services, ports };
   }
   const services = Object.entries(images).map(([name, entry]): Service => ({

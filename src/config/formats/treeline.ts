@@ -6,7 +6,7 @@ import type { Command, Database, EnvFile, Service, Template } from "../model.js"
 import type { Cursor } from "../stack-file/cursor.js";
 import { tokensIn } from "../template.js";
 import { defineFormat } from "./translation/define.js";
-import { agreedEnv, copiedEnvFiles, templateOf } from "./translation/env-files.js";
+import { agreedEnv, copiedEnvFiles, originOf } from "./translation/env-files.js";
 import { MAY_NOT_LISTEN } from "./translation/ports.js";
 import { connectionEnv } from "./translation/postgres-url.js";
 import { APP, commands, DATABASE, type Reading } from "./translation/reading.js";
@@ -84,8 +84,8 @@ async function envFileOf(config: Treeline, reading: Reading): Promise<EnvFile> {
   const path = cursor.path(names?.path ?? names?.target ?? ".env.local");
   const source = names?.seed_from ?? names?.source;
   const from =
-    (await templateOf(tree, source ? cursor.path(source) : path)) ??
-    (await templateOf(tree, posix.join(directory, ".env")));
+    (await originOf(tree, source ? cursor.path(source) : path)) ??
+    (await originOf(tree, posix.join(directory, ".env")));
 
   const env = new Map<string, Template>();
   for (const [name, value] of Object.entries(config.env ?? {})) {

@@ -19,7 +19,7 @@ export const format: Format = defineFormat({
   shape: z.object({ sync: laptopOnly(strings), envOverrides: z.optional(stringMap) }),
   async translate({ envOverrides = {} }, reading) {
     const { cursor, project } = reading;
-    const { portVariables, ...parts } = await composeParts(undefined, cursor, reading);
+    const { portVariables, ...parts } = await composeParts(cursor, reading);
     if (!parts.compose && reading.findings.every(({ severity }) => severity !== "error")) {
       cursor.error("worktree-compose needs a Compose file, and there is none.", "Add `compose.yaml` beside this file.");
     }

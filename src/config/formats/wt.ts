@@ -23,9 +23,13 @@ export const format: Format = defineFormat({
     const config = withLegacyRedis(written);
     const ports = portNames(config);
 
-    const reserved = config.services.flatMap(({ name }, index): Service[] =>
-      ports.published.has(name) ? [] : [{ name, at: cursor.to("services", index).at }],
-    );
+    const reserved = new Map<string, Service>();
+    for (const [index, { name }] of config.services.entries()) {
+      const here = cursor.to("services", index);
+      if (reserved.has(name)) here.error(`Two services are named \`${name}\`.`, "Rename one of them.");
+      reserved.set(name, { name, at: here.at });
+    }
+    for (const name of ports.published.keys()) reserved.delete(name);
     const containers = await Promise.all(
       config.dockerServices.map((entry, index) => container(entry, cursor.to("dockerServices", index), ports, reading)),
     );
@@ -35,7 +39,7 @@ export const format: Format = defineFormat({
     const { at } = cursor.to("baseDatabaseName");
     return {
       databases: [{ name: DATABASE, at }],
-      services: [...containers, ...reserved],
+      services: [...containers, ...reserved.values()],
       ports: containers.flatMap(({ publish = [] }) => publish.map(({ name }) => ({ name, count: 1 }))),
       env: new Map([["DATABASE_URL", [database("url", at)]], ...agreedEnv(envFiles)]),
       envFiles,

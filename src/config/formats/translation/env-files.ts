@@ -3,20 +3,13 @@ import type { Place } from "../../../report/finding.js";
 import { readDotenv } from "../../../source/dotenv.js";
 import { matcher } from "../../../source/glob.js";
 import type { Project, Tree } from "../../../source/tree.js";
+import { templateOf } from "../../compose/env-files.js";
 import type { Env, EnvFile, Template } from "../../model.js";
 import { folderOf, inRepository } from "../../paths.js";
 
 // A laptop tool copies untracked env files from the main checkout. CI has none, so each is made from its template.
 
-const SUFFIXES = ["example", "sample", "template", "dist"];
-const GENERAL_TEMPLATES = [
-  ...SUFFIXES.map((suffix) => `.env.${suffix}`),
-  ".example.env",
-  "example.env",
-  "env.example",
-  ".env",
-];
-const TEMPLATE = new RegExp(`\\.(${SUFFIXES.join("|")})$|(^|/)\\.?example\\.env$`);
+const TEMPLATE = /[.-](example|sample|template|dist)$|(^|\/)\.?(example|sample)\.env$/;
 const ENV_FILE = /(^|\/)(\.env(\.[\w.-]+)?|[\w.-]+\.env|\.dev\.vars)$/;
 const NOT_THE_APP = /(^|\/)(node_modules|vendor|fixtures|__fixtures__|testdata)\//;
 
@@ -32,15 +25,15 @@ export function isEnvFile(path: string): boolean {
   return ENV_FILE.test(path) && !TEMPLATE.test(path);
 }
 
-/** The committed file that an untracked one is made from, such as `database.yml.example`. */
-export async function templateOf(tree: Tree, path: string): Promise<string | undefined> {
-  const files = await listedFiles(tree);
-  const general = isEnvFile(path) ? GENERAL_TEMPLATES.map((name) => posix.join(folderOf(path), name)) : [];
-  return [path, ...SUFFIXES.map((suffix) => `${path}.${suffix}`), ...general].find((file) => files.has(file));
+/** The file itself if it is committed, else its template, such as `database.yml.example`. */
+export async function originOf(tree: Tree, path: string): Promise<string | undefined> {
+  if ((await listedFiles(tree)).has(path)) return path;
+  const general = posix.join(folderOf(path), ".env");
+  return (await templateOf(tree, path)) ?? (isEnvFile(path) && path !== general ? originOf(tree, general) : undefined);
 }
 
 export async function envFile(tree: Tree, path: string, at: Place, env?: Env): Promise<EnvFile> {
-  return { at, path, from: await templateOf(tree, path), env };
+  return { at, path, from: await originOf(tree, path), env };
 }
 
 /** The uncommitted env files that these patterns would copy on a laptop, as far as they have a template. */

@@ -3,7 +3,7 @@ import type { Project } from "../../../source/tree.js";
 import type { EnvFile, StackConfig, Template } from "../../model.js";
 import { inRepository } from "../../paths.js";
 import { commandsOf } from "../../walk.js";
-import { copiedEnvFiles, envFile, isEnvFile, listedFiles, templateOf } from "./env-files.js";
+import { copiedEnvFiles, envFile, isEnvFile, listedFiles, originOf } from "./env-files.js";
 import { knownText } from "./reading.js";
 
 type Copy = NonNullable<StackConfig["mainCheckout"]>["copies"][number];
@@ -75,7 +75,7 @@ function linksEnvFile(scripts: string): boolean {
 
 async function copyOf(path: string, scripts: string, { tree }: Project): Promise<Copy[]> {
   if (INSTALLED.test(path)) return [];
-  const from = (await tree.kind(path)) === "directory" ? path : await templateOf(tree, path);
+  const from = (await tree.kind(path)) === "directory" ? path : await originOf(tree, path);
   if (from !== undefined) return [{ from, to: path }];
 
   // An empty file keeps a bare `cp` from failing, but would mislead a script that copes with its absence.

@@ -1,6 +1,6 @@
 import type { EnvFile, Template, Token } from "../../model.js";
 import type { Cursor } from "../../stack-file/cursor.js";
-import { listedFiles, templateOf, valuesIn } from "../translation/env-files.js";
+import { listedFiles, originOf, valuesIn } from "../translation/env-files.js";
 import { inPlaceOfUrl } from "../translation/postgres-url.js";
 import { type Reading, text } from "../translation/reading.js";
 import { portOf, type PortNames } from "./containers.js";
@@ -19,7 +19,7 @@ export async function patchedFile(
   const path = cursor.to("source").path(entry.source);
   const seed = entry.seedFrom === undefined ? undefined : cursor.to("seedFrom").path(entry.seedFrom);
   const isCommitted = (await listedFiles(tree)).has(path) && (seed === undefined || (await tree.kind(seed)));
-  const from = isCommitted ? path : (seed ?? (await templateOf(tree, path)));
+  const from = isCommitted ? path : (seed ?? (await originOf(tree, path)));
 
   const own = await valuesIn(tree, from);
   const seeded = [...(await valuesIn(tree, seed))].filter(([name]) => !own.has(name));
