@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { readText } from "../source/text.js";
 import type { Format, FormatContext } from "./format.js";
 import { type FormatEntry, FORMATS } from "./formats.js";
 
@@ -18,12 +19,13 @@ export async function detectConfigs(context: FormatContext): Promise<Candidate[]
   return [...own, ...others.filter((candidate) => candidate !== undefined)];
 }
 
-async function detect({ name, files, load }: FormatEntry, context: FormatContext): Promise<Candidate | undefined> {
+async function detect({ name, files, withoutFile, load }: FormatEntry, context: FormatContext): Promise<Candidate | undefined> {
   for (const file of await present(files, context)) {
     const { format } = await load();
     if (await format.recognises(file, context)) return { file, format, name };
   }
-  return undefined;
+  if (!withoutFile?.(context)) return undefined;
+  return { file: posix.join(context.project.directory, files[0] ?? ""), format: (await load()).format, name };
 }
 
 async function present(names: readonly string[], { project }: FormatContext): Promise<string[]> {
@@ -40,5 +42,20 @@ export async function findFormat(file: string, context: FormatContext): Promise<
     const { format } = await load();
     if (await format.recognises(file, context)) return format;
   }
-  return undefined;
+  const name = await guessByContent(file, context);
+  return (await FORMATS.find((entry) => entry.name === name)?.load())?.format;
+}
+
+/** For a file under a name of its owner's choosing, such as `ci/services.yaml`. The first sign that matches decides. */
+const SIGNS: readonly (readonly [format: string | undefined, sign: RegExp])[] = [
+  ["wt", /"baseDatabaseName"\s*:/],
+  ["harness", /"services"\s*:\s*\[[^]*"start"\s*:/],
+  ["previewctl", /^(provisioner|runner|infrastructure|core):/m],
+  [undefined, /^(version: *["']?1["']?\s*(#|$)|(databases|extends|compose|hooks|env|envFiles|preview):| +(run|dependsOn|health):)/m],
+  ["compose", /^(services|include):/m],
+];
+
+async function guessByContent(file: string, { project }: FormatContext): Promise<string | undefined> {
+  const text = (await readText(project.tree, file))?.text ?? "";
+  return SIGNS.find(([, sign]) => sign.test(text))?.[0];
 }

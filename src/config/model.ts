@@ -4,7 +4,7 @@ import type { Place } from "../report/finding.js";
 
 /** Whose stack it is. */
 export interface Subject {
-  /** `owner/name`, or the main checkout's folder name where there is no remote. */
+  /** `owner/name`. Without a remote, the name is the main checkout's folder. */
   repository: string;
   pr?: number;
   branch: string;

@@ -7,15 +7,15 @@ const describe = <T extends z.ZodMiniType>(schema: T, description: string) =>
   z.optional(schema).check(z.describe(description));
 
 const text = z.string().check(z.minLength(1));
-const scalar = z.union([z.string(), z.number(), z.boolean()]);
+const scalar = z.union([z.string(), z.number(), z.boolean()], "must be text, in quotes if it starts with `{{`");
 const whole = (max: number) => z.coerce.number().check(z.int(), z.minimum(1), z.maximum(max));
 const port = whole(65_535);
 const seconds = whole(21_600);
 const flag = z.stringbool();
 const oneOrMore = <T extends z.ZodMiniType>(item: T) => z.union([item, z.array(item)]);
 
-const name = z.string().check(z.regex(/^[A-Za-z0-9][\w-]{0,62}$/, "letters, digits, `-` and `_`, 63 at most"));
-const env = z.record(z.string().check(z.regex(/^[A-Za-z_][\w.-]*$/, "a variable's name")), z.nullable(scalar));
+const name = z.string().check(z.regex(/^[A-Za-z0-9][\w-]{0,62}$/, "must be a name of at most 63 letters, digits, `-` and `_`"));
+const env = z.record(z.string().check(z.regex(/^[A-Za-z_][\w.-]*$/, "must be a variable's name")), z.nullable(scalar));
 
 const commandOptions = z.strictObject({
   run: text.check(z.describe("A shell command.")),
