@@ -42,10 +42,15 @@ export async function createContainerService(
 }
 
 export function runningContainer(site: Site, service: PlannedService, container: Container): Running {
-  const { port } = service;
+  const { name, kind, port } = service;
+  // One of Compose's may be a job that is slow to finish.
+  const mayFinish = kind === "compose" && name !== site.plan.preview;
   return {
     service,
-    ended: () => container.ended(),
+    async ended() {
+      const how = await container.ended();
+      return mayFinish && how === "exited with code 0" ? undefined : how;
+    },
     log: () => container.log(),
     listening: async () =>
       port !== undefined && (await container.listens(port)) ? container.address(port) : undefined,

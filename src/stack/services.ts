@@ -1,5 +1,6 @@
 import type { PlannedService } from "../plan/model.js";
 import { COMMAND_SECONDS, tolerating } from "./command.js";
+import type { ComposeProject } from "./compose/start.js";
 import { createContainerService, runningContainer } from "./container-service.js";
 import { StackFailure } from "./failure.js";
 import { awaitHealth, watch, type Running } from "./health.js";
@@ -14,6 +15,7 @@ export interface Milestones {
   /** Env files are written, and `setup` and the installs have run. */
   prepared: Promise<void>;
   migrated: Promise<void>;
+  compose: Promise<ComposeProject | undefined>;
 }
 
 /** Starts every service as soon as it can be. One that is optional and fails is left out of `all`. */
@@ -25,12 +27,11 @@ export function startServices(
   const { services } = site.plan;
   const ready = new Map<string, Promise<Running | undefined>>();
   const allOf = (names: readonly string[]) => Promise.all(names.flatMap((name) => ready.get(name) ?? []));
-  const composed = services.filter(({ kind }) => kind === "compose");
   const compose = tasks.start(async () => {
-    if (!site.plan.compose) return undefined;
-    const { startCompose } = await import("./compose/start.js");
+    const project = await milestones.compose;
     await milestones.migrated;
-    return await startCompose(site, composed);
+    await allOf(neededByCompose(services));
+    return await project?.startAll();
   });
 
   const start = async (service: PlannedService): Promise<Running | undefined> => {
@@ -54,7 +55,9 @@ export function startServices(
       tolerating(site, service.optional, async () => {
         const running = await start(service);
         if (!running) return undefined;
-        await awaitHealth(site, running, secondsAllowed(service));
+        const { kind, health } = service;
+        const isAwaited = kind === "compose" && (health.kind === "port" || health.kind === "alive");
+        if (!isAwaited) await awaitHealth(site, running, secondsAllowed(service));
         site.progress(`${service.name} is ready`);
         void tasks.start(() => tolerating(site, service.optional, () => watch(site, running, site.signal)));
         return running;
@@ -96,4 +99,14 @@ async function startContainerService(
 function secondsAllowed({ kind, run, install, timeoutSeconds }: PlannedService): number {
   const installsInside = kind === "container" && run && install;
   return timeoutSeconds + (installsInside ? (install.timeoutSeconds ?? COMMAND_SECONDS) : 0);
+}
+
+/** Compose starts its services in one go, so it can wait only for those that do not wait for it. */
+function neededByCompose(services: readonly PlannedService[]): string[] {
+  const after = new Set<string>();
+  for (const { name, kind, dependsOn } of services) {
+    if (kind === "compose" || dependsOn.some((other) => after.has(other))) after.add(name);
+  }
+  const needed = services.flatMap(({ kind, dependsOn }) => (kind === "compose" ? dependsOn : []));
+  return needed.filter((name) => !after.has(name));
 }
