@@ -108,9 +108,21 @@ function judgePrivileges(service: Node, report: Report): void {
     (name) => !HARMLESS_CAPABILITIES.has(name.toUpperCase().replace(/^CAP_/, "")),
     (name) => `adds the capability \`${name}\``,
   );
-  each("security_opt", (option) => !option.startsWith("no-new-privileges"), (option) => `sets \`${option}\``);
-  each("volumes_from", (from) => from.startsWith("container:"), () => "mounts the volumes of a container outside the stack");
-  each("build.network", (mode) => !/^(none|default)$/.test(mode), () => "builds on a network outside the stack");
+  each(
+    "security_opt",
+    (option) => !option.startsWith("no-new-privileges"),
+    (option) => `sets \`${option}\``,
+  );
+  each(
+    "volumes_from",
+    (from) => from.startsWith("container:"),
+    () => "mounts the volumes of a container outside the stack",
+  );
+  each(
+    "build.network",
+    (mode) => !/^(none|default)$/.test(mode),
+    () => "builds on a network outside the stack",
+  );
   for (const hook of [...items(service, "post_start"), ...items(service, "pre_stop")]) {
     if (flag(hook, "privileged")) report(hook, "runs a hook in privileged mode");
   }

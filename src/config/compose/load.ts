@@ -56,10 +56,15 @@ export async function loadModel(
   const given = new Map([["HOME", "~"], ...options.variables, ["PWD", join(project.root, folder)]]);
   const variables = await withEnvFiles(reading, given, [posix.join(folder, ".env")]);
   const named = files.map((file) => ({ at: options.at, value: file }));
-  const model = (await loadProject(reading, named, { folder, variables, parents: [] })) ?? { at: options.at, value: null };
+  const model = (await loadProject(reading, named, { folder, variables, parents: [] })) ?? {
+    at: options.at,
+    value: null,
+  };
 
   const fromVariable = variables.get("COMPOSE_PROFILES")?.split(",") ?? [];
-  const profiles = (options.profiles?.length ? options.profiles : fromVariable).map((name) => name.trim()).filter(Boolean);
+  const profiles = (options.profiles?.length ? options.profiles : fromVariable)
+    .map((name) => name.trim())
+    .filter(Boolean);
   const services = entries(model, "services").filter(([, service]) => {
     const own = items(service, "profiles").map((profile) => text(profile) ?? "");
     return own.length === 0 || profiles.some((profile) => profile === "*" || own.includes(profile));
@@ -171,7 +176,12 @@ async function readFile(reading: Reading, file: Node, scope: Scope): Promise<Nod
   }
   const read = await readText(reading.project.tree, path);
   if (!read && !file.unknown) {
-    fail(reading, file.at, `The Compose file \`${path}\` is not in the repository.`, "Correct the path, or commit the file.");
+    fail(
+      reading,
+      file.at,
+      `The Compose file \`${path}\` is not in the repository.`,
+      "Correct the path, or commit the file.",
+    );
   }
   const { documents, problems } = parseYamlStream(path, read?.text ?? "", { scalars: "text", tags: "any" });
   reading.findings.push(...asFindings([...(read?.problems ?? []), ...problems], "config"));
@@ -186,7 +196,9 @@ function interpolated(reading: Reading, document: Document, variables: Variables
     if (!typed?.includes("$")) return described;
     try {
       const { text: value, unset } = interpolate(typed, variables);
-      reading.required.push(...unset.filter(({ required }) => required).map(({ name }) => ({ name, at: described.at })));
+      reading.required.push(
+        ...unset.filter(({ required }) => required).map(({ name }) => ({ name, at: described.at })),
+      );
       return { ...described, value, typed, unknown: unset.length > 0 };
     } catch (error) {
       if (!(error instanceof Failure)) throw error;

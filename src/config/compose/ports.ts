@@ -49,7 +49,11 @@ export function invalidPorts(service: Node): Place[] {
 }
 
 function isValid(entry: string): boolean {
-  const numbers = entry.replace(/\/\w+$/, "").split(":").slice(-2).flatMap((side) => side.split("-"));
+  const numbers = entry
+    .replace(/\/\w+$/, "")
+    .split(":")
+    .slice(-2)
+    .flatMap((side) => side.split("-"));
   return SHORT.test(entry) && numbers.every((number) => /^\d*$/.test(number) && Number(number) <= 65535);
 }
 
@@ -64,7 +68,8 @@ function portsOf(entry: Node): Port[] {
   if (first === undefined || protocol.toLowerCase() !== "tcp") return [];
 
   const movable = target.typed !== undefined && !/(^|:)[\d-]+(\/\w+)?$/.test(target.typed);
-  const chosen = target === entry ? HOST_VARIABLE.exec(entry.typed ?? "") : ONLY_VARIABLE.exec(get(entry, "published")?.typed ?? "");
+  const chosen =
+    target === entry ? HOST_VARIABLE.exec(entry.typed ?? "") : ONLY_VARIABLE.exec(get(entry, "published")?.typed ?? "");
   const count = Number(last) - Number(first) + 1;
   return Array.from({ length: count > MAX_RANGE ? 1 : count }, (_, offset) => ({
     target: Number(first) + offset,

@@ -60,7 +60,9 @@ export async function readCompose(
     return { services: [], ports: [], portVariables: new Map(), findings };
   }
 
-  const started = loaded.services.filter(([, node]) => (text(node, "deploy", "replicas") ?? text(node, "scale")) !== "0");
+  const started = loaded.services.filter(
+    ([, node]) => (text(node, "deploy", "replicas") ?? text(node, "scale")) !== "0",
+  );
   const names = new Set(started.map(([name]) => name));
   const preview = choosePreview(started);
   const services = started.map(([name, node]) => toService(name, node, names, name === preview));
@@ -85,7 +87,9 @@ export async function readCompose(
 function plainValues(env: Env = new Map()): Map<string, string> {
   const values = new Map<string, string>();
   for (const [name, template] of env) {
-    const parts = template.map((part) => (typeof part === "string" ? part : part.kind === "text" ? part.value : undefined));
+    const parts = template.map((part) =>
+      typeof part === "string" ? part : part.kind === "text" ? part.value : undefined,
+    );
     if (!parts.includes(undefined)) values.set(name, parts.join(""));
   }
   return values;

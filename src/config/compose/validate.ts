@@ -51,7 +51,10 @@ export function dependenciesOf(service: Node): [string, Node][] {
     ...entries(service, "depends_on"),
     ...named(items(service, "links"), /^([^:]+)/),
     ...named(items(service, "volumes_from"), /^(?!container:)([^:]+)/),
-    ...named(["network_mode", "ipc", "pid"].flatMap((key) => items(service, key)), /^service:(.+)/),
+    ...named(
+      ["network_mode", "ipc", "pid"].flatMap((key) => items(service, key)),
+      /^service:(.+)/,
+    ),
   ];
 }
 
@@ -82,8 +85,10 @@ function shapeProblems(name: string, service: Node): Finding[] {
   }
   for (const [key, { at, value }] of entries(service)) {
     const kind = LISTS.includes(key) && value !== null && !Array.isArray(value) ? "list" : undefined;
-    const wanted = ["environment", "depends_on", "networks"].includes(key) && typeof value === "string" ? "list or mapping" : kind;
-    if (wanted) problems.push(error(at, `\`${key}\` of \`${name}\` is not a ${wanted}.`, "Start each entry with `- `."));
+    const wanted =
+      ["environment", "depends_on", "networks"].includes(key) && typeof value === "string" ? "list or mapping" : kind;
+    if (wanted)
+      problems.push(error(at, `\`${key}\` of \`${name}\` is not a ${wanted}.`, "Start each entry with `- `."));
 
     const guess = key.length > 4 && !key.startsWith("x-") && !COMMON_KEYS.includes(key) && nearest(key, COMMON_KEYS);
     if (guess && Math.abs(guess.length - key.length) <= 1 && guess[0] === key[0]) {
@@ -125,7 +130,11 @@ async function buildProblems({ root, tree }: Project, name: string, service: Nod
   const dockerfile = get(service, "build", "dockerfile");
   const needed = [{ what: "build context", path: written, at: context.at }];
   if (!get(service, "build", "dockerfile_inline") && !dockerfile?.unknown) {
-    needed.push({ what: "Dockerfile", path: rebase(written, text(dockerfile) || "Dockerfile"), at: (dockerfile ?? context).at });
+    needed.push({
+      what: "Dockerfile",
+      path: rebase(written, text(dockerfile) || "Dockerfile"),
+      at: (dockerfile ?? context).at,
+    });
   }
   for (const { what, path, at } of needed) {
     const file = inCheckout(root, path);

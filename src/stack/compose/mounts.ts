@@ -82,10 +82,14 @@ function folderCopy(source: string, target: string, mounts: readonly Mount[]): C
 /** Compose mounts the file of a secret or config from the host. Those that can be copied are taken off the service. */
 function takeFiles({ site, compose, folder }: Session, model: Model, service: ModelService): Copy[] {
   const copies: Copy[] = [];
-  for (const [section, home] of [["secrets", "/run/secrets"], ["configs", "/"]] as const) {
+  for (const [section, home] of [
+    ["secrets", "/run/secrets"],
+    ["configs", "/"],
+  ] as const) {
     service[section] = service[section]?.filter(({ source, target = source }) => {
       const file = model[section][source]?.file;
-      if (file === undefined || (inCheckout(site.plan.root, file) ?? inCheckout(folder, file)) === undefined) return true;
+      if (file === undefined || (inCheckout(site.plan.root, file) ?? inCheckout(folder, file)) === undefined)
+        return true;
       if (!existsSync(file)) {
         throw new StackFailure(`The file of \`${source}\`, \`${relative(site.plan.root, file)}\`, does not exist.`, {
           at: compose.at,

@@ -9,7 +9,8 @@ import type { Model, ModelService } from "./model.js";
  */
 export async function rewriteNetworks({ site, engine, networks: made }: Session, model: Model): Promise<void> {
   const { plan, identity } = site;
-  const isMixed = plan.databases.length > 0 || plan.services.some(({ kind }) => kind === "container" || kind === "process");
+  const isMixed =
+    plan.databases.length > 0 || plan.services.some(({ kind }) => kind === "container" || kind === "process");
   const routed = plan.services.flatMap(({ routes = [] }) => routes.map(({ service }) => service));
   const hosts = plan.services.some(({ kind }) => kind === "process") ? extraHosts(site) : [];
 

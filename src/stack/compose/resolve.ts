@@ -32,7 +32,11 @@ export async function resolveModel(session: Session, given: Variables): Promise<
   const { root } = site.plan;
   const project = await openProject(root);
   const env = cliEnv(session);
-  const variables = new Map([...Object.entries(site.env), ...given, ["COMPOSE_PROJECT_NAME", resourceName(site.identity)]]);
+  const variables = new Map([
+    ...Object.entries(site.env),
+    ...given,
+    ["COMPOSE_PROJECT_NAME", resourceName(site.identity)],
+  ]);
   const loaded = await loadModel(project, compose.files, { ...compose, variables });
 
   // Before Compose runs, since merely resolving reads env files and fetches remote includes.

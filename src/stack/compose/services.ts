@@ -46,10 +46,16 @@ function plannedPorts({ bindings }: Site, planned: PlannedService, actual: Retur
 }
 
 /** The stack's values fill what the file leaves open; a service's own `env` in the stack file beats the file. */
-function environment({ plan, bindings }: Site, service: ModelService, planned?: PlannedService): Record<string, string> {
+function environment(
+  { plan, bindings }: Site,
+  service: ModelService,
+  planned?: PlannedService,
+): Record<string, string> {
   const view = { plan, bindings, reader: "container" } as const;
   const shared = renderEnv(plan.env, view);
-  const own = [...renderProvided(planned?.env ?? new Map(), view)].filter(([name, value]) => shared.get(name) !== value);
+  const own = [...renderProvided(planned?.env ?? new Map(), view)].filter(
+    ([name, value]) => shared.get(name) !== value,
+  );
   const written = Object.entries(service.environment ?? {}).flatMap(([name, value]) =>
     value === null ? [] : [[name, value] as const],
   );
@@ -64,7 +70,9 @@ function retagBuilds({ identity }: Site, model: Model): void {
   const services = Object.entries(model.services);
   const tagOf = (name: string) => `${resourceName(identity)}:${name.replace(/^[.-]/, "_")}`;
   const untagged = (image: string) => image.replace(/:latest$/, "");
-  const built = services.flatMap(([name, { build, image }]) => (build && image ? [{ name, image: untagged(image) }] : []));
+  const built = services.flatMap(([name, { build, image }]) =>
+    build && image ? [{ name, image: untagged(image) }] : [],
+  );
 
   for (const [name, service] of services) {
     const { build, image = "", depends_on: dependencies = {} } = service;

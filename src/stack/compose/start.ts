@@ -37,7 +37,15 @@ export async function openCompose(site: Site, compose: Compose): Promise<Compose
   const engine = await requireEngine(site, compose.files[0] ?? "", compose.at);
   const folder = join(site.folder, "compose");
   mkdirSync(folder, { recursive: true, mode: 0o700 });
-  const session: Session = { site, engine, compose, folder, networks: new Map(), filled: new Set(), created: new Set() };
+  const session: Session = {
+    site,
+    engine,
+    compose,
+    folder,
+    networks: new Map(),
+    filled: new Set(),
+    created: new Set(),
+  };
   const servers = serversOf(site.plan.services);
   return {
     startServers: async () => (servers.size > 0 ? await start(session, servers) : new Map()),
@@ -100,17 +108,25 @@ async function fetchImages(session: Session, model: Model): Promise<void> {
     if (names.length === 0) return;
     site.progress(`${what === "pull" ? "Pulling" : "Building"} ${names.join(", ")}`);
     const { code, log } = await runCompose(session, [`--file=${FILE}`, ...args]);
-    if (code !== 0) throw composeFailure(session, `${what} the image of ${names.map((name) => `\`${name}\``).join(" or ")}`, log);
+    if (code !== 0)
+      throw composeFailure(session, `${what} the image of ${names.map((name) => `\`${name}\``).join(" or ")}`, log);
   };
 
   const services = Object.entries(model.services);
   const absent: string[] = [];
   for (const [name, { image, pull_policy: policy }] of services) {
     if (image === undefined || policy === "never") continue;
-    await engine.docker.getImage(image).inspect().catch(() => absent.push(name));
+    await engine.docker
+      .getImage(image)
+      .inspect()
+      .catch(() => absent.push(name));
   }
   await step("pull", absent, ["pull", "--quiet", "--", ...absent]);
-  await step("build", services.filter(([, { build }]) => build).map(([name]) => name), ["build"]);
+  await step(
+    "build",
+    services.filter(([, { build }]) => build).map(([name]) => name),
+    ["build"],
+  );
 }
 
 async function createContainers(session: Session, copies: Copies): Promise<{ id: string; name: string }[]> {
@@ -124,7 +140,13 @@ async function createContainers(session: Session, copies: Copies): Promise<{ id:
   site.signal.throwIfAborted();
   // Created and not yet started: files are still to be copied in, and a failed `up` would take the logs with it.
   await client.compose
-    .up({ filePath: folder, files: FILE, projectName, environment, commandOptions: ["--no-start", "--no-build", "--no-recreate"] })
+    .up({
+      filePath: folder,
+      files: FILE,
+      projectName,
+      environment,
+      commandOptions: ["--no-start", "--no-build", "--no-recreate"],
+    })
     .catch((error: unknown) => {
       throw composeFailure(session, "create the containers", messageOf(error));
     });

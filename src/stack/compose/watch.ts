@@ -52,7 +52,11 @@ export function watch(engine: Engine, watched: Watched): () => Promise<Progress>
     }
     const { container } = run;
     const failure = async (what: string, fix: string, more = "") =>
-      new StackFailure(`Service \`${name}\` ${what}.`, { at, fix, log: { name, text: (await container.log()) + more } });
+      new StackFailure(`Service \`${name}\` ${what}.`, {
+        at,
+        fix,
+        log: { name, text: (await container.log()) + more },
+      });
 
     const isLate = now - firstSeen > timeoutSeconds * 1000;
     if (!State.Running || State.Restarting) {
