@@ -1,4 +1,5 @@
 import { gitConfig } from "../source/git.js";
+import { COMPOSE_FILES } from "./compose/names.js";
 import type { Format, FormatContext } from "./format.js";
 import { containing } from "./formats/translation/reading.js";
 
@@ -63,6 +64,8 @@ export const FORMATS: readonly FormatEntry[] = [
     withoutFile: ({ project }) => gitConfig(project.root, "gtr-skill.worktree-up.backend-cmd") !== undefined,
     load: () => import("./formats/gtr.js"),
   },
+  { name: "wt-link", files: ["setup.json"], load: () => import("./formats/wt-link.js") },
+  { name: "compose", files: COMPOSE_FILES, load: () => import("./formats/compose.js") },
 ];
 
 /** For a file that most repositories have: the format's code is loaded only once the file is recognised. */
