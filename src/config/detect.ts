@@ -19,7 +19,10 @@ export async function detectConfigs(context: FormatContext): Promise<Candidate[]
   return [...own, ...others.filter((candidate) => candidate !== undefined)];
 }
 
-async function detect({ name, files, withoutFile, load }: FormatEntry, context: FormatContext): Promise<Candidate | undefined> {
+async function detect(
+  { name, files, withoutFile, load }: FormatEntry,
+  context: FormatContext,
+): Promise<Candidate | undefined> {
   for (const file of await present(files, context)) {
     const { format } = await load();
     if (await format.recognises(file, context)) return { file, format, name };
@@ -51,7 +54,10 @@ const SIGNS: readonly (readonly [format: string | undefined, sign: RegExp])[] = 
   ["wt", /"baseDatabaseName"\s*:/],
   ["harness", /"services"\s*:\s*\[[^]*"start"\s*:/],
   ["previewctl", /^(provisioner|runner|infrastructure|core):/m],
-  [undefined, /^(version: *["']?1["']?\s*(#|$)|(databases|extends|compose|hooks|env|envFiles|preview):| +(run|dependsOn|health):)/m],
+  [
+    undefined,
+    /^(version: *["']?1["']?\s*(#|$)|(databases|extends|compose|hooks|env|envFiles|preview):| +(run|dependsOn|health):)/m,
+  ],
   ["compose", /^(services|include):/m],
 ];
 

@@ -26,7 +26,11 @@ export async function chooseStack(loaded: LoadedConfig, mode: StackMode): Promis
   if (!config) return { unasked: false, findings: [] };
   if (mode === "false") return { config, reason: "this run starts no stack", unasked: false, findings: [] };
   if (origin !== "detected" || mode === "true") {
-    return { config: { ...config, compose: config.compose && { ...config.compose, asked: true } }, unasked: false, findings: [] };
+    return {
+      config: { ...config, compose: config.compose && { ...config.compose, asked: true } },
+      unasked: false,
+      findings: [],
+    };
   }
   if (mode === "found" || config.format === "compose") return unlessItEscapes(config, mode);
 
@@ -43,7 +47,9 @@ function unlessItEscapes(config: StackConfig, mode: StackMode): Choice {
   if (!escape) return { config, unasked, findings: [] };
   const { what, ...at } = escape;
   const message = `The stack is not started, because it reaches outside itself: ${what}${more.length > 0 ? `, and ${more.length} more` : ""}.`;
-  const fix = unasked ? "To start it all the same, set `stack: true`." : "To start it all the same, name its file with `--config`.";
+  const fix = unasked
+    ? "To start it all the same, set `stack: true`."
+    : "To start it all the same, name its file with `--config`.";
   const notice = finding("config-warning", { ...at, severity: "notice", scope: "escapes", message, fix });
   return { config, reason: "it reaches outside itself", unasked, findings: [notice] };
 }

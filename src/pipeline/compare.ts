@@ -14,7 +14,12 @@ interface Comparison {
 }
 
 /** Every kind of drift that needs no running stack. */
-export async function compare({ head, base, config, secrets }: Comparison): Promise<{ findings: Finding[]; environments?: EnvironmentTable }> {
+export async function compare({
+  head,
+  base,
+  config,
+  secrets,
+}: Comparison): Promise<{ findings: Finding[]; environments?: EnvironmentTable }> {
   const { project } = head;
   const migrations = base && config ? await migrationDrift({ project, base, config }) : [];
   // A contract that cannot be read is not an absent one: the template would be compared in its place.

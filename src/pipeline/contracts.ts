@@ -28,7 +28,9 @@ export async function readSides(options: ContractOptions): Promise<{ head: Side;
   const head = await readSide(project, project, options);
   if (!head.contract && !head.broken && path !== undefined) {
     const message = `The contract \`${path}\` is not a file in the repository.`;
-    head.findings.push(finding("contract-error", { file: path, message, fix: "Give its path from the project's folder." }));
+    head.findings.push(
+      finding("contract-error", { file: path, message, fix: "Give its path from the project's folder." }),
+    );
     head.broken = true;
   }
   if (!base) return { head };
@@ -45,5 +47,8 @@ async function readSide(project: Project, withValues: Project, options: Contract
 
 /** A dotenv file that an earlier step wrote is in no commit, and holds for both sides. */
 function orElse(first: Tree, second: Tree): Tree {
-  return { ...first, read: async (path, maxBytes) => (await first.read(path, maxBytes)) ?? second.read(path, maxBytes) };
+  return {
+    ...first,
+    read: async (path, maxBytes) => (await first.read(path, maxBytes)) ?? second.read(path, maxBytes),
+  };
 }

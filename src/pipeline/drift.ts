@@ -15,8 +15,17 @@ export async function reviewDrift(options: Omit<ReviewOptions, "stack">): Promis
   const { head, base } = await readSides(options);
   const config = base && (await loadConfig({ project, subject }, { path: options.config })).config;
   const secrets = new Map([...(base ? secretsOf(base) : []), ...secretsOf(head)]);
-  const { findings, environments } = await compare({ head, base: base && options.base && { ...options.base, ...base }, config, secrets });
+  const { findings, environments } = await compare({
+    head,
+    base: base && options.base && { ...options.base, ...base },
+    config,
+    secrets,
+  });
   const all = [...markExisting(head.findings, base?.findings ?? []), ...findings];
-  const report = { ...emptyReport(subject, options.base), findings: head.contract ? applySettings(all, head.contract) : all, environments };
+  const report = {
+    ...emptyReport(subject, options.base),
+    findings: head.contract ? applySettings(all, head.contract) : all,
+    environments,
+  };
   return redactReport(report, secrets.values());
 }

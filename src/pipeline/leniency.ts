@@ -19,7 +19,11 @@ const NO_SECRETS = {
 /** A missing value is only a warning where the job has a good reason to lack it. */
 export function excuseMissing(
   item: Finding,
-  { contract, unprivileged, environments }: { contract?: Contract; unprivileged?: Unprivileged; environments?: EnvironmentTable },
+  {
+    contract,
+    unprivileged,
+    environments,
+  }: { contract?: Contract; unprivileged?: Unprivileged; environments?: EnvironmentTable },
 ): Finding {
   if (item.rule !== "missing-variable" || item.severity !== "error") return item;
   if (unprivileged && contract?.variables.get(item.variable ?? "")?.sensitive) {

@@ -45,7 +45,10 @@ export interface Review {
 export async function review(options: ReviewOptions): Promise<Review> {
   const { project, subject, selection, lifetime = "job" } = options;
   const planOf = (config: StackConfig | undefined) => config && makePlan(config, project, subject, lifetime);
-  const [{ head, base }, loaded] = await Promise.all([readSides(options), loadConfig({ project, subject }, { path: options.config })]);
+  const [{ head, base }, loaded] = await Promise.all([
+    readSides(options),
+    loadConfig({ project, subject }, { path: options.config }),
+  ]);
   const choice = await chooseStack(loaded, options.stack);
   const plan = planOf(choice.config);
 
@@ -59,33 +62,56 @@ export async function review(options: ReviewOptions): Promise<Review> {
   const values = checkValues(head, plan, selection).filter(({ rule }) => !(isBlind && rule === "missing-variable"));
   const checked = [...head.findings, ...loaded.findings, ...choice.findings, ...values];
   const before = base && checked.length > 0 ? await checkBase(base, [loaded.config, choice.config], options) : [];
-  const drift = await compare({ head, base: base && options.base && { ...options.base, ...base }, config: choice.config, secrets: outside });
+  const drift = await compare({
+    head,
+    base: base && options.base && { ...options.base, ...base },
+    config: choice.config,
+    secrets: outside,
+  });
 
   const tune = (findings: Finding[]) => (head.contract ? applySettings(findings, head.contract) : findings);
-  const excuses = { contract: head.contract, unprivileged: options.unprivileged, environments: base && drift.environments };
-  const findings = tune([...markExisting(checked, before).map((item) => excuseMissing(item, excuses)), ...drift.findings]);
+  const excuses = {
+    contract: head.contract,
+    unprivileged: options.unprivileged,
+    environments: base && drift.environments,
+  };
+  const findings = tune([
+    ...markExisting(checked, before).map((item) => excuseMissing(item, excuses)),
+    ...drift.findings,
+  ]);
   const reason = options.skip ?? choice.reason ?? obstacle(checked);
   const report: Report = {
     ...emptyReport(subject, options.base),
     findings,
     environments: drift.environments,
-    stack: plan && options.stack !== "false" ? summarise(plan, reason === undefined ? "planned" : "skipped", reason) : undefined,
+    stack:
+      plan && options.stack !== "false"
+        ? summarise(plan, reason === undefined ? "planned" : "skipped", reason)
+        : undefined,
   };
   return {
     report: redactReport(report, secrets),
     plan: planOf(loaded.config),
-    start: plan && reason === undefined ? { plan, variables: variablesOf(head, selection), unasked: choice.unasked } : undefined,
+    start:
+      plan && reason === undefined
+        ? { plan, variables: variablesOf(head, selection), unasked: choice.unasked }
+        : undefined,
     secrets,
     tune,
   };
 }
 
 /** What the same checks say of the base. It is asked only for the head's own config files, which saves requests. */
-async function checkBase(base: Side, configs: readonly (StackConfig | undefined)[], options: ReviewOptions): Promise<Finding[]> {
+async function checkBase(
+  base: Side,
+  configs: readonly (StackConfig | undefined)[],
+  options: ReviewOptions,
+): Promise<Finding[]> {
   const { project } = base;
   const { subject, selection, lifetime = "job" } = options;
   const [preferred, chosen] = configs;
-  const load = async (config: StackConfig | undefined) => config && (await loadConfigFile(config.file, { project, subject }));
+  const load = async (config: StackConfig | undefined) =>
+    config && (await loadConfigFile(config.file, { project, subject }));
   const first = await load(preferred);
   const second = chosen?.file === preferred?.file ? first : await load(chosen);
   const plan = second?.config && makePlan(second.config, project, subject, lifetime);

@@ -30,7 +30,12 @@ export async function run(options: RunOptions): Promise<Run> {
   };
   const began = performance.now();
   try {
-    const stack = await startStack(start.plan, { ...options, variables: start.variables, secrets: reviewed.secrets, onSecret });
+    const stack = await startStack(start.plan, {
+      ...options,
+      variables: start.variables,
+      secrets: reviewed.secrets,
+      onSecret,
+    });
     const readyMs = Math.round(performance.now() - began);
     return { report: withOutcome(reviewed, stack.findings, { status: "ready", readyMs }, secrets), stack, secrets };
   } catch (error) {
@@ -46,7 +51,12 @@ function asUnasked(item: Finding): Finding {
   return { ...item, severity: "warning", fix };
 }
 
-function withOutcome({ report, tune }: Review, findings: Finding[], outcome: Partial<StackReport>, secrets: string[]): Report {
+function withOutcome(
+  { report, tune }: Review,
+  findings: Finding[],
+  outcome: Partial<StackReport>,
+  secrets: string[],
+): Report {
   const stack = report.stack && { ...report.stack, ...outcome };
   return redactReport({ ...report, findings: [...report.findings, ...tune(findings)], stack }, secrets);
 }

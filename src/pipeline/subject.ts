@@ -5,7 +5,10 @@ import { commonDirectory, git, gitConfig } from "../source/git.js";
 import type { Project } from "../source/tree.js";
 
 /** Whose stack it is, in a shell: this checkout's branch, or the pull request that the user names. */
-export async function localSubject(project: Project, { pr, key }: { pr?: number; key?: string } = {}): Promise<Subject> {
+export async function localSubject(
+  project: Project,
+  { pr, key }: { pr?: number; key?: string } = {},
+): Promise<Subject> {
   const ask = (...args: string[]) => (project.git ? git(project.root, args) : Promise.resolve(undefined));
   const [sha, branch, defaultBranch] = await Promise.all([
     ask("rev-parse", "--verify", "--quiet", "HEAD"),

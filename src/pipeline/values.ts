@@ -24,7 +24,9 @@ export function secretsOf({ contract, sources }: Side): Map<string, string> {
 export function providedSecrets({ contract }: Side, plan: Plan | undefined): string[] {
   const written = [plan?.env ?? [], ...(plan?.services ?? []).map(({ env }) => env)].flatMap((env) => [...env]);
   return written.flatMap(([name, template]) =>
-    contract?.variables.get(name)?.markedSensitive && template.length === 1 && typeof template[0] === "string" ? [template[0]] : [],
+    contract?.variables.get(name)?.markedSensitive && template.length === 1 && typeof template[0] === "string"
+      ? [template[0]]
+      : [],
   );
 }
 
@@ -57,5 +59,7 @@ export function checkValues(side: Side, plan: Plan | undefined, selection: Selec
 
 function forServices(item: Finding, services: readonly (string | undefined)[]): Finding {
   const names = services.flatMap((name) => (name === undefined ? [] : [`\`${name}\``]));
-  return names.length === 0 ? item : { ...item, message: `${item.message} That is what ${names.join(" and ")} would get.` };
+  return names.length === 0
+    ? item
+    : { ...item, message: `${item.message} That is what ${names.join(" and ")} would get.` };
 }

@@ -17,11 +17,17 @@ export function sampleProvisions(plan: Plan, variables: Variables): Provision[] 
   const provision = (env: Plan["env"], reader: Reader, service?: string): Provision => ({
     service,
     values: renderProvided(env, { plan, bindings, reader }),
-    unknown: new Set([...env].flatMap(([name, template]) => (tokensIn([template]).some(({ kind }) => kind === "output") ? [name] : []))),
+    unknown: new Set(
+      [...env].flatMap(([name, template]) =>
+        tokensIn([template]).some(({ kind }) => kind === "output") ? [name] : [],
+      ),
+    ),
   });
   const services = plan.services
     .filter(({ kind }) => kind !== "reserved")
-    .map(({ name, kind, env, run }) => provision(new Map([...env, ...(run?.env ?? [])]), kind === "process" ? "host" : "container", name));
+    .map(({ name, kind, env, run }) =>
+      provision(new Map([...env, ...(run?.env ?? [])]), kind === "process" ? "host" : "container", name),
+    );
   const files = plan.envFiles.flatMap(({ env }) => (env ? [provision(new Map([...plan.env, ...env]), "host")] : []));
   return [...(services.length > 0 ? services : [provision(plan.env, "host")]), ...files];
 }

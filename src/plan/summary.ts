@@ -26,7 +26,12 @@ export function planJson(plan: Plan) {
     file,
     lifetime,
     preview: preview ?? null,
-    databases: plan.databases.map(({ name, image, migrate, seed }) => ({ name, image, migrates: migrate !== undefined, seeds: seed !== undefined })),
+    databases: plan.databases.map(({ name, image, migrate, seed }) => ({
+      name,
+      image,
+      migrates: migrate !== undefined,
+      seeds: seed !== undefined,
+    })),
     services: plan.services.map((service) => ({
       name: service.name,
       kind: service.kind,
@@ -44,7 +49,10 @@ function sourceOf({ image, build, run, kind }: PlannedService): string {
   if (build) return `build ${build.context || "."}`;
   if (image !== undefined) return image;
   if (!run) return kind === "compose" ? "build" : "a port only";
-  const line = run.run.map((part) => (typeof part === "string" ? part : "{}")).join("").trim();
+  const line = run.run
+    .map((part) => (typeof part === "string" ? part : "{}"))
+    .join("")
+    .trim();
   const words = line.split(/\s+/);
   const end = words.findIndex((word, index) => index >= 3 || !/^[\w./][\w./:-]{0,39}$/.test(word));
   return end === -1 ? words.join(" ") : [...words.slice(0, end), "..."].join(" ");

@@ -94,6 +94,8 @@ async function existingFile(path: string, cursor: Cursor, { project, findings }:
 function refuseIdleServices(own: StackConfig, merged: StackConfig, cursor: Cursor): void {
   for (const { name, run, image, build, compose } of merged.services) {
     if (run ?? image ?? build ?? compose ?? !own.services.some((service) => service.name === name)) continue;
-    cursor.to("services", name).error(`Service \`${name}\` does not say how it starts.`, "Give it `run`, `image` or `build`.");
+    cursor
+      .to("services", name)
+      .error(`Service \`${name}\` does not say how it starts.`, "Give it `run`, `image` or `build`.");
   }
 }

@@ -14,7 +14,9 @@ const seconds = whole(21_600);
 const flag = z.stringbool();
 const oneOrMore = <T extends z.ZodMiniType>(item: T) => z.union([item, z.array(item)]);
 
-const name = z.string().check(z.regex(/^[A-Za-z0-9][\w-]{0,62}$/, "must be a name of at most 63 letters, digits, `-` and `_`"));
+const name = z
+  .string()
+  .check(z.regex(/^[A-Za-z0-9][\w-]{0,62}$/, "must be a name of at most 63 letters, digits, `-` and `_`"));
 const env = z.record(z.string().check(z.regex(/^[A-Za-z_][\w.-]*$/, "must be a variable's name")), z.nullable(scalar));
 
 const commandOptions = z.strictObject({
