@@ -18,7 +18,12 @@ export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<
     return await startDatabases(site);
   });
 
-  // Services need these promises, and these need the early services, so each begins only on the next turn.
+  const compose = tasks.start(async () => {
+    if (!plan.compose) return undefined;
+    const { openCompose } = await import("./compose/start.js");
+    return await openCompose(site, plan.compose);
+  });
+
   const prepared = tasks.start(async () => {
     await servers;
     if (runsCommands(plan)) await services.early;
@@ -27,6 +32,7 @@ export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<
     await runHooks(site, "provision");
     if (site.bindings.outputs.size > 0) fillMainCheckout(site);
     writeEnvFiles(site, env);
+    if (runsCommands(plan)) await (await compose)?.startServers();
     await runHooks(site, "setup");
     await runInstalls(site);
   });
@@ -35,6 +41,7 @@ export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<
     await (await servers)?.migrate();
   });
   const services = startServices(site, tasks, {
+    compose,
     prepared,
     migrated,
     buildable: buildsAtOnce(plan) ? undefined : prepared,

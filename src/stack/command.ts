@@ -4,6 +4,7 @@ import type { Command, Env } from "../config/model.js";
 import type { Bindings } from "../plan/model.js";
 import { render, renderCommand, renderEnv } from "../plan/render.js";
 import { PortTaken, reasonOf, StackFailure } from "./failure.js";
+import { resourceName } from "./labels.js";
 import { launch, type Invocation, type Launched } from "./process.js";
 import type { Site } from "./site.js";
 import { until } from "./waiting.js";
@@ -31,6 +32,8 @@ export function invocationOf(
   const { plan } = site;
   const view = { plan, bindings: context.bindings ?? site.bindings, reader: "host" } as const;
   const variables = renderEnv(new Map([...(context.env ?? plan.env), ...(command.env ?? [])]), view);
+  // So that `docker compose exec` in a hook reaches this stack's containers.
+  if (plan.compose) variables.set("COMPOSE_PROJECT_NAME", resourceName(site.identity));
   return {
     argv: [availableShell(command.shell, site.env), "-c", renderCommand(command.run, view)],
     cwd: join(plan.root, command.directory ?? context.directory ?? plan.directory),

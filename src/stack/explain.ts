@@ -1,7 +1,7 @@
 import type { Plan } from "../plan/model.js";
 import { codeOf, Failure } from "../report/failure.js";
 import type { Finding } from "../report/finding.js";
-import { redactor } from "../report/redact.js";
+import { redactFindings, redactor } from "../report/redact.js";
 import { reasonOf, StackFailure } from "./failure.js";
 import { lastLines } from "./tail.js";
 
@@ -18,20 +18,10 @@ interface Circumstances {
 
 /** Whatever stopped a start, as a failure that can be shown: redacted, and with only the end of its log. */
 export function explain(error: unknown, { plan, isCancelled, secrets, findings }: Circumstances): StackFailure {
-  const redact = redactor(secrets);
   const { finding, log } = classify(error, plan, isCancelled);
-  const { message, fix, file, line } = redactFinding(finding, redact);
-  return new StackFailure(message, {
-    at: { file, line },
-    fix,
-    log: log && { name: log.name, text: lastLines(redact(log.text), LOG_LINES).slice(-LOG_CHARACTERS) },
-    others: findings.map((item) => redactFinding(item, redact)),
-    cause: error,
-  });
-}
-
-export function redactFinding(item: Finding, redact: (text: string) => string): Finding {
-  return { ...item, message: redact(item.message), fix: item.fix && redact(item.fix) };
+  const [{ message, fix, file, line } = finding, ...others] = redactFindings([finding, ...findings], secrets);
+  const end = (text: string) => lastLines(redactor(secrets)(text), LOG_LINES).slice(-LOG_CHARACTERS);
+  return new StackFailure(message, { at: { file, line }, fix, log: log && { ...log, text: end(log.text) }, others, cause: error });
 }
 
 function classify(error: unknown, { file }: Plan, isCancelled: boolean): StackFailure {

@@ -17,6 +17,8 @@ import type { Site } from "./site.js";
 export interface StartOptions extends Withholding {
   /** From `newInstance`. With it alone, the caller can remove whatever this start makes. */
   instance: string;
+  /** Earlier instances, which are removed first. */
+  replaces?: readonly string[];
   variables: Variables;
   /** The contract's sensitive values, which logs must not show. */
   secrets: readonly string[];

@@ -1,10 +1,10 @@
 import type { Plan } from "../plan/model.js";
 import { databaseUrl, renderEnv, serviceUrl } from "../plan/render.js";
 import { finding, type Finding } from "../report/finding.js";
-import { redactor } from "../report/redact.js";
+import { redactFindings } from "../report/redact.js";
 import { adoptChanges } from "./backup.js";
 import { boot } from "./boot.js";
-import { explain, redactFinding } from "./explain.js";
+import { explain } from "./explain.js";
 import { PortTaken, reasonOf } from "./failure.js";
 import type { Running } from "./health.js";
 import type { Identity } from "./labels.js";
@@ -33,6 +33,10 @@ export interface Stack {
 
 /** Makes a plan real. On a failure or a cancel it removes what it made, and throws a `StackFailure`. */
 export async function startStack(plan: Plan, options: StartOptions): Promise<Stack> {
+  for (const instance of options.replaces ?? []) {
+    const { warnings } = await removeStacks({ instance }, options);
+    for (const warning of warnings) options.onProgress?.(warning);
+  }
   for (let attempt = 1; ; attempt++) {
     const findings: Finding[] = [];
     const secrets = new Set(options.secrets);
@@ -90,8 +94,14 @@ function describe(
   const { plan, bindings, identity } = site;
   const names = running.map(({ service }) => service.name).filter((name) => bindings.ports.has(name));
   const urls = new Map(names.map((name) => [name, serviceUrl(name, plan, bindings)]));
-  const variables = renderEnv(plan.env, { plan, bindings, reader: "host" });
   const database = bindings.databases.get(plan.databases[0]?.name ?? "");
+  const addresses = {
+    previewUrl: plan.preview === undefined ? undefined : urls.get(plan.preview),
+    databaseUrl: database && databaseUrl(database, "host"),
+  };
+  const variables = renderEnv(plan.env, { plan, bindings, reader: "host" });
+  const own = { WT_STACK_ID: plan.id, WT_PREVIEW_URL: addresses.previewUrl, WT_DATABASE_URL: addresses.databaseUrl };
+  for (const [name, value] of Object.entries(own)) if (value !== undefined && !variables.has(name)) variables.set(name, value);
 
   const preview = plan.services.find(({ name }) => name === plan.preview);
   if (preview && !urls.has(preview.name)) {
@@ -108,14 +118,12 @@ function describe(
     findings.push(finding("config-warning", { file: plan.file, variable: name, message, fix }));
   }
 
-  const redact = redactor(secrets);
   return {
     identity,
     urls,
-    previewUrl: preview && urls.get(preview.name),
-    databaseUrl: database && databaseUrl(database, "host"),
+    ...addresses,
     variables,
-    findings: findings.map((item) => redactFinding(item, redact)),
+    findings: redactFindings(findings, secrets),
     run: (command, runOptions) => runAgainst(site, variables, command, { signal: options.signal, ...runOptions }),
   };
 }

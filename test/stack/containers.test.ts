@@ -112,7 +112,9 @@ describeWithDocker("containers", () => {
   });
 
   test("Docker's port proxy does not pass for a listening service", async () => {
-    const stack = await prepare(`services: { web: { image: busybox, command: [sleep, "1000"], port: 80, health: { run: "true" } } }`);
+    const stack = await prepare(
+      `services: { web: { image: busybox, command: [sleep, "1000"], port: 80, health: { run: "true" } } }`,
+    );
     const address = await (await connectEngine()).published(Number(new URL((await stack.start()).previewUrl).port));
     expect(await connects(address)).toBe(true);
     await expect.poll(() => connectsThroughProxy(address), { timeout: 30_000 }).toBe(false);
@@ -120,7 +122,12 @@ describeWithDocker("containers", () => {
 
   test.each([
     ["never listens", `image: busybox, command: [sleep, "1000"], port: 80, timeout: 1`, /nothing listens on port 80/],
-    ["exits", `image: busybox, command: [sh, -c, "echo why >&2; exit 3"], port: 80, timeout: 1000`, /exited with code 3/, /^why$/],
+    [
+      "exits",
+      `image: busybox, command: [sh, -c, "echo why >&2; exit 3"], port: 80, timeout: 1000`,
+      /exited with code 3/,
+      /^why$/,
+    ],
     ["has no such command", "image: busybox, command: [no-such-program]", /cannot start: .*no-such-program/],
     ["has no such image", "image: 127.0.0.1:1/absent:1", /cannot be pulled: .*refused/],
     ["does not build", "build: .", /did not build: .*exit code: 9/, /the reason/],
@@ -153,7 +160,9 @@ describeWithDocker("containers", () => {
     const { repo, env } = stacks[0];
     for (let pr = 2; pr <= 20; pr++) stacks.push(await prepare(yaml, { repo, env, subject: { pr } }));
     const started = await Promise.all(stacks.map((stack) => stack.start()));
-    expect(await Promise.all(started.map(({ previewUrl }) => fetchJson(previewUrl)))).toEqual(stacks.map((_, index) => index + 1));
+    expect(await Promise.all(started.map(({ previewUrl }) => fetchJson(previewUrl)))).toEqual(
+      stacks.map((_, index) => index + 1),
+    );
     await Promise.all(stacks.map((stack) => stack.remove()));
     expect(labelled(`wt-action.worktree=${repo.root}`)).toEqual([]);
   });

@@ -30,7 +30,9 @@ test.each([
 
 test("the user's own file comes back byte for byte, also after a failure", async () => {
   const own = Buffer.from("MINE=caf\xe9\r\n", "latin1");
-  const stack = await prepare(`${CONFIG}\nhooks: { setup: grep -q A=stack .env && exit 7 }`, { files: { ...files, ".env": own } });
+  const stack = await prepare(`${CONFIG}\nhooks: { setup: grep -q A=stack .env && exit 7 }`, {
+    files: { ...files, ".env": own },
+  });
   const path = join(stack.repo.root, ".env");
   chmodSync(path, 0o640);
   expect((await stack.failure()).message).toContain("code 7");
@@ -38,7 +40,9 @@ test("the user's own file comes back byte for byte, also after a failure", async
 });
 
 test("an edit made while the stack is up is never lost", async () => {
-  const stack = await prepare("envFiles: [{ path: .env, env: { A: b } }, { path: new.env }]", { files: { ".env": "MINE=1\n" } });
+  const stack = await prepare("envFiles: [{ path: .env, env: { A: b } }, { path: new.env }]", {
+    files: { ".env": "MINE=1\n" },
+  });
   await stack.start();
   for (const name of [".env", "new.env"]) appendFileSync(join(stack.repo.root, name), "EDIT=1\n");
   const { warnings } = await stack.remove();
@@ -46,14 +50,17 @@ test("an edit made while the stack is up is never lost", async () => {
   expect(readFileSync(/is at `(.*)`/.exec(warnings[0])[1], "utf8")).toBe("MINE=1\nA=b\nEDIT=1\n");
 });
 
-test.each([[[0, 1]], [[1, 0]]])("two stacks in one checkout, removed in the order %j, leave the user's file", async (order) => {
-  const config = `envFiles: [{ path: .env, env: { ID: "{{stack}}" } }]`;
-  const first = await prepare(config, { files: { ".env": "MINE=1\n" } });
-  const stacks = [first, await prepare(config, { repo: first.repo, env: first.env, subject: { key: "other" } })];
-  for (const stack of stacks) await stack.start();
-  for (const index of order) expect((await stacks[index].remove()).warnings).toEqual([]);
-  expect(first.read(".env")).toBe("MINE=1\n");
-});
+test.each([[[0, 1]], [[1, 0]]])(
+  "two stacks in one checkout, removed in the order %j, leave the user's file",
+  async (order) => {
+    const config = `envFiles: [{ path: .env, env: { ID: "{{stack}}" } }]`;
+    const first = await prepare(config, { files: { ".env": "MINE=1\n" } });
+    const stacks = [first, await prepare(config, { repo: first.repo, env: first.env, subject: { key: "other" } })];
+    for (const stack of stacks) await stack.start();
+    for (const index of order) expect((await stacks[index].remove()).warnings).toEqual([]);
+    expect(first.read(".env")).toBe("MINE=1\n");
+  },
+);
 
 test("a symlink in the file's place is set aside, not written through", async () => {
   const outside = scratch();

@@ -59,7 +59,10 @@ describe("starting", () => {
       DATABASE_URL: "postgresql://production",
       PGHOST: "production",
     };
-    const stack = await prepare(WEB, { env: { ...env, KEPT: "yes" }, variables: () => new Map(Object.entries(env).slice(4)) });
+    const stack = await prepare(WEB, {
+      env: { ...env, KEPT: "yes" },
+      variables: () => new Map(Object.entries(env).slice(4)),
+    });
     const { previewUrl, findings } = await stack.start();
     const seen = await fetchJson(previewUrl);
     expect(Object.keys(env).filter((name) => name in seen)).toEqual([]);
@@ -81,10 +84,16 @@ describe("starting", () => {
 
   test("feeds a command its stdin, falls back to a simpler shell, and hands its outputs on", async () => {
     const output = { kind: "output", name: "db", key: "NAME", at };
-    const provision = [{ at, shell: "zsh", run: ["sed s/^/NAME=/"], stdin: ["shop\n"], outputs: { name: "db", keys: ["NAME"] } }];
+    const provision = [
+      { at, shell: "zsh", run: ["sed s/^/NAME=/"], stdin: ["shop\n"], outputs: { name: "db", keys: ["NAME"] } },
+    ];
     const teardown = [{ at, run: ["echo ", output, " > dropped"] }];
     const stack = await prepare(WEB, {
-      change: (config) => ({ ...config, env: new Map([["DB", [output]]]), hooks: { ...config.hooks, provision, teardown } }),
+      change: (config) => ({
+        ...config,
+        env: new Map([["DB", [output]]]),
+        hooks: { ...config.hooks, provision, teardown },
+      }),
     });
     expect((await fetchJson((await stack.start()).previewUrl)).DB).toBe("shop");
     await stack.remove();
@@ -98,12 +107,23 @@ describe("starting", () => {
       change: (config) => ({
         ...config,
         hooks: { ...config.hooks, setup },
-        standIns: new Map([["herd", 'echo "no $1"'], ["cat", "exit 1"]]),
-        mainCheckout: { envFiles: [{ at, path: ".env", from: ".env.example" }], copies: [{ from: "config", to: "c" }, { to: "d/empty" }] },
+        standIns: new Map([
+          ["herd", 'echo "no $1"'],
+          ["cat", "exit 1"],
+        ]),
+        mainCheckout: {
+          envFiles: [{ at, path: ".env", from: ".env.example" }],
+          copies: [{ from: "config", to: "c" }, { to: "d/empty" }],
+        },
       }),
     });
     await stack.start();
-    expect(["main/.env", "main/c/app.yml", "main/d/empty", "said"].map(stack.read)).toEqual(["A=stack\nB=2\n", "x", "", "no link\n"]);
+    expect(["main/.env", "main/c/app.yml", "main/d/empty", "said"].map(stack.read)).toEqual([
+      "A=stack\nB=2\n",
+      "x",
+      "",
+      "no link\n",
+    ]);
   });
 
   test("warns of an optional hook or service that fails, and goes on", async () => {
@@ -152,7 +172,12 @@ describe("failing", () => {
       { variables: () => new Map([["KEY", "sk_live_12345678"]]), secrets: ["sk_live_12345678"] },
     );
     const { finding, log } = await stack.failure();
-    expect(finding).toMatchObject({ rule: "stack-failed", message: "`web` exited with code 3.", file: "wt.stack.yaml", line: 6 });
+    expect(finding).toMatchObject({
+      rule: "stack-failed",
+      message: "`web` exited with code 3.",
+      file: "wt.stack.yaml",
+      line: 6,
+    });
     expect(log.text).toMatch(/^key \W+ and \W+$/);
     expect(stack.leftOnHost()).toEqual([]);
   });
@@ -165,8 +190,14 @@ describe("failing", () => {
   });
 
   test.each([
-    ["services: { web: { run: sleep 1000, health: /up, timeout: 1 } }", "`web` was not ready within 1 s: nothing listens on its port."],
-    ["services: { web: { run: sleep 1000, health: { run: sleep 1000 }, timeout: 1 } }", "health command does not finish"],
+    [
+      "services: { web: { run: sleep 1000, health: /up, timeout: 1 } }",
+      "`web` was not ready within 1 s: nothing listens on its port.",
+    ],
+    [
+      "services: { web: { run: sleep 1000, health: { run: sleep 1000 }, timeout: 1 } }",
+      "health command does not finish",
+    ],
     ["hooks: { setup: { run: sleep 1000, timeout: 1 } }", "The `setup` hook did not finish within 1 s."],
     ["hooks: { setup: no-such-program }", "The `setup` hook exited with code 127."],
   ])("says what went wrong with %s, and leaves nothing", async (yaml, message) => {
@@ -185,7 +216,9 @@ describe("failing", () => {
       ${WEB}`);
     const starting = stack.start();
     await patiently(() => expect(stack.read("first")).toMatch(/\n/));
-    const squatter = createServer().listen(Number(stack.read("first")), "127.0.0.1", () => stack.repo.write({ taken: "" }));
+    const squatter = createServer().listen(Number(stack.read("first")), "127.0.0.1", () =>
+      stack.repo.write({ taken: "" }),
+    );
     onTestFinished(() => void squatter.close());
     expect((await fetchJson((await starting).previewUrl)).PORT).not.toBe(stack.read("first").trim());
   });
@@ -208,7 +241,9 @@ describe("removing", () => {
       const pids = [{ detached: true }, { env: {} }].map((options) => spawn("/bin/sleep", ["1000"], options).pid);
       require("node:fs").writeFileSync("pids", [process.pid, ...pids].join(" "));
       ${SERVER}`;
-    const stack = await prepare(`hooks: { setup: "sleep 1000 & echo $! > hook" }\n${WEB}`, { files: { "server.cjs": forks } });
+    const stack = await prepare(`hooks: { setup: "sleep 1000 & echo $! > hook" }\n${WEB}`, {
+      files: { "server.cjs": forks },
+    });
     await stack.start();
     const pids = [...stack.read("pids").split(" "), stack.read("hook")];
     expect(pids.filter(isAlive)).toHaveLength(4);
@@ -245,6 +280,8 @@ test("a flood of output takes little disk, and its end is kept", async () => {
   const bytes = readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
   expect(bytes).toBeLessThan(17 * 1024 * 1024);
   await patiently(async () =>
-    expect(await readLogs(stack.instance, { env: stack.env, lines: 2 })).toEqual([{ name: "setup", text: "flood\nlast" }]),
+    expect(await readLogs(stack.instance, { env: stack.env, lines: 2 })).toEqual([
+      { name: "setup", text: "flood\nlast" },
+    ]),
   );
 });

@@ -25,7 +25,15 @@ export async function prepare(yaml, { files = {}, change = (config) => config, s
   repo ??= repository({ "server.cjs": SERVER, ...files });
   repo.write({ "wt.stack.yaml": `version: 1\n${yaml.replace(/^ {6}/gm, "")}` });
   const project = await openProject(repo.root);
-  const who = { repository: "acme/shop", pr: 7, branch: "topic", defaultBranch: "main", sha: "a1b2c3d", key: "", ...subject };
+  const who = {
+    repository: "acme/shop",
+    pr: 7,
+    branch: "topic",
+    defaultBranch: "main",
+    sha: "a1b2c3d",
+    key: "",
+    ...subject,
+  };
   const { config, findings } = await loadConfig({ project, subject: who }, { stack: "true" });
   const errors = findings.filter(({ severity }) => severity === "error");
   if (errors.length > 0) throw new Error(JSON.stringify(errors));
@@ -44,7 +52,11 @@ export async function prepare(yaml, { files = {}, change = (config) => config, s
     env: parent,
     start,
     remove,
-    failure: () => start().then(() => Promise.reject(new Error("The stack started.")), (error) => error),
+    failure: () =>
+      start().then(
+        () => Promise.reject(new Error("The stack started.")),
+        (error) => error,
+      ),
     read: (path) => readFileSync(join(repo.root, path), "utf8"),
     has: (path) => existsSync(join(repo.root, path)),
     /** Its processes and its folder. */
