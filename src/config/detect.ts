@@ -62,6 +62,7 @@ const SIGNS: readonly (readonly [format: string | undefined, sign: RegExp])[] = 
 ];
 
 async function guessByContent(file: string, { project }: FormatContext): Promise<string | undefined> {
+  if (/compose[^/]*\.ya?ml$/.test(file)) return "compose";
   const text = (await readText(project.tree, file))?.text ?? "";
   return SIGNS.find(([, sign]) => sign.test(text))?.[0];
 }

@@ -11,7 +11,7 @@ import { guessPreview } from "./preview.js";
 
 const DEFAULT_POSTGRES = "postgres:17-alpine";
 const DEFAULT_CONTAINER_PORT = 3000;
-const DEFAULT_TIMEOUT_SECONDS = 120;
+export const DEFAULT_TIMEOUT_SECONDS = 120;
 
 export function makePlan(config: StackConfig, project: Project, subject: Subject, lifetime: Lifetime): Plan {
   const { format, file, compose, env, envFiles, hooks, mainCheckout, standIns } = config;

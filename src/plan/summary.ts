@@ -18,7 +18,7 @@ export function summarise(plan: Plan, status: StackReport["status"], reason?: st
 }
 
 /** `data.plan` in JSON output. It has the names of variables, and never their values. */
-export function planJson(plan: Plan) {
+export function planJson(plan: Plan, redact: (text: string) => string) {
   const { id, format, file, lifetime, preview } = plan;
   return {
     id,
@@ -35,7 +35,7 @@ export function planJson(plan: Plan) {
     services: plan.services.map((service) => ({
       name: service.name,
       kind: service.kind,
-      source: sourceOf(service),
+      source: redact(sourceOf(service)),
       dependsOn: service.dependsOn,
       variables: [...service.env.keys()].sort(),
       routes: Object.fromEntries((service.routes ?? []).map((route) => [route.path, route.service])),

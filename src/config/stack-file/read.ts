@@ -73,9 +73,12 @@ async function composed(
   const files = await Promise.all([paths].flat().map((path) => existingFile(path, cursor, reading)));
   if (!files.every((file) => file !== undefined)) return undefined;
 
-  const { readCompose } = await import("../compose/read.js");
+  const { readCompose, withOverride } = await import("../compose/read.js");
+  // As with Compose itself, a list of files is taken as it stands.
+  const [only] = typeof paths === "string" ? files : [];
+  const all = only === undefined ? files : await withOverride(reading.project, only);
   const options = { at: cursor.at, profiles: [profiles].flat(), env: own.env };
-  const { compose, services, ports, preview, findings } = await readCompose(reading.project, files, options);
+  const { compose, services, ports, preview, findings } = await readCompose(reading.project, all, options);
   reading.findings.push(...findings);
   if (!compose) return undefined;
   const guess = preview === undefined ? undefined : { service: preview, at: cursor.at };
