@@ -1,0 +1,40 @@
+import type { PlannedDatabase } from "../../plan/model.js";
+import { startContainer } from "../container.js";
+import type { Engine } from "../engine.js";
+import type { Site } from "../site.js";
+import { DATA_MOUNT, imageOptions, IN_MEMORY, SHM_BYTES } from "./image.js";
+import { adminUrlOf, awaitServer, POSTGRES_PORT, type Credentials, type Server } from "./server.js";
+
+/** For data that dies with its server. */
+export const THROWAWAY = { fsync: "off", synchronous_commit: "off", full_page_writes: "off", max_wal_size: "256MB" };
+
+/** A server for this database alone, held in memory. */
+export async function startOwnContainer(
+  site: Site,
+  engine: Engine,
+  database: PlannedDatabase,
+  credentials: Credentials,
+): Promise<Server> {
+  const { name, at, image, aliases } = database;
+  const [{ env, command, tmpfs }] = await Promise.all([
+    imageOptions(site, engine, database, { ...credentials, settings: THROWAWAY }),
+    site.network(),
+  ]);
+  const container = await startContainer(site, {
+    name,
+    at,
+    image,
+    aliases,
+    env: env.set("POSTGRES_INITDB_ARGS", "--no-sync"),
+    command,
+    tmpfs: { ...tmpfs, [DATA_MOUNT]: IN_MEMORY },
+    shmBytes: SHM_BYTES,
+    ports: [{ container: POSTGRES_PORT }],
+  });
+  // A container that has already stopped has no port. The wait then reports how it ended.
+  const host = (await container.address(POSTGRES_PORT)) ?? (await engine.published(0));
+  const address = { host, container: { host: name, port: POSTGRES_PORT } };
+  const adminUrl = adminUrlOf(credentials, address);
+  await awaitServer(adminUrl, container, { database, signal: site.signal });
+  return { adminUrl, address, tools: { container } };
+}

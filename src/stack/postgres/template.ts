@@ -1,0 +1,97 @@
+import { digest } from "../../plan/id.js";
+import { databaseUrl } from "../../plan/render.js";
+import type { Site } from "../site.js";
+import { identifier, withClient, type Client } from "./connection.js";
+import { createExtensions } from "./extensions.js";
+import { commentOn, listTenants, type Tenant } from "./marks.js";
+import { inDatabase, newPassword, type Target } from "./server.js";
+import { build, type Recipe } from "./steps.js";
+import { createDatabase, createRole, disconnect, dropDatabase, dropTenant, lock, unlock } from "./tenants.js";
+
+const SETTINGS = `
+  SELECT unnest(setconfig) AS setting FROM pg_db_role_setting
+  WHERE setdatabase = (SELECT oid FROM pg_database WHERE datname = $1)
+    OR setrole = (SELECT oid FROM pg_roles WHERE rolname = $1)`;
+
+export function templateName({ identity }: Site, { extensions }: Target, key: string): string {
+  return `wt_template_${digest(JSON.stringify([identity.repository.toLowerCase(), extensions, key]), 24)}`;
+}
+
+/** Replaces the target with a copy of the template. Whoever first holds the lock builds it, and the rest wait. */
+export async function cloneTemplate(
+  site: Site,
+  admin: Client,
+  target: Target,
+  { name, recipe }: { name: string; recipe: Recipe },
+): Promise<void> {
+  const { access, server } = target;
+  await dropDatabase(admin, access.name);
+  await lock(admin, name);
+  try {
+    if (!(await isUsable(admin, name))) await buildTemplate(site, admin, target, { name, recipe });
+  } finally {
+    await unlock(admin, name);
+  }
+  await createDatabase(admin, { name: access.name, owner: access.user, template: name });
+  await withClient(inDatabase(server.adminUrl, access.name), site.signal, (inside) =>
+    inside.query(`REASSIGN OWNED BY ${identifier(name)} TO ${identifier(access.user)}`),
+  );
+  await copySettings(site, admin, target, name);
+}
+
+/** Also drops what a killed build left. */
+async function isUsable(admin: Client, name: string): Promise<boolean> {
+  const tenant = (await listTenants(admin)).find((other) => other.name === name);
+  const exists = (await admin.query("SELECT FROM pg_database WHERE datname = $1", [name])).rowCount === 1;
+  if (tenant?.mark.ready && exists) return true;
+  if (tenant) await dropTenant(admin, name);
+  return false;
+}
+
+/** Builds as a role of its own. One transaction then locks that role out and marks the template ready. */
+async function buildTemplate(
+  site: Site,
+  admin: Client,
+  target: Target,
+  { name, recipe }: { name: string; recipe: Recipe },
+): Promise<void> {
+  site.progress(`Building the template of ${target.database.name}`);
+  const tenant = (ready: boolean): Tenant => ({
+    name,
+    mark: { kind: "template", repository: site.identity.repository, ready },
+  });
+  const password = newPassword(site);
+  const template = { ...target, access: { ...target.access, name, user: name, password } };
+  await createRole(admin, tenant(false), password);
+  try {
+    await createDatabase(admin, { name, owner: name });
+    await createExtensions(template, site.signal);
+    await build(site, template, recipe);
+  } catch (error) {
+    if (!site.signal.aborted) await dropTenant(admin, name);
+    throw error;
+  }
+  // The database changes hands because `REASSIGN OWNED` in a copy would otherwise give it to that copy's role.
+  const sealing = [
+    `ALTER ROLE ${identifier(name)} NOLOGIN PASSWORD NULL`,
+    `ALTER DATABASE ${identifier(name)} ALLOW_CONNECTIONS false`,
+    `ALTER DATABASE ${identifier(name)} OWNER TO CURRENT_USER`,
+    commentOn("DATABASE", tenant(true)),
+    commentOn("ROLE", tenant(true)),
+  ];
+  await admin.query(sealing.join(";"));
+  await disconnect(admin, name);
+}
+
+/** A copy does not inherit what a migration set with `ALTER DATABASE`, such as `search_path`. */
+async function copySettings({ signal }: Site, admin: Client, { access }: Target, template: string): Promise<void> {
+  const { rows } = await admin.query<{ setting: string }>(SETTINGS, [template]);
+  if (rows.length === 0) return;
+  await withClient(databaseUrl(access, "host"), signal, async (owner) => {
+    for (const { setting } of rows) {
+      const [name = "", ...value] = setting.split("=");
+      await owner.query("SELECT set_config($1, $2, false)", [name, value.join("=")]);
+      await owner.query(`ALTER DATABASE ${identifier(access.name)} SET ${identifier(name)} FROM CURRENT`);
+    }
+  });
+}
