@@ -1,0 +1,87 @@
+import type { Contract } from "../contract/model.js";
+import { readText } from "../source/text.js";
+import { readDotenv } from "../source/dotenv.js";
+import type { Tree } from "../source/tree.js";
+import { folderOf, roleOf } from "./scan/paths.js";
+import { isTemplate } from "./template.js";
+
+/** The names that one side of a comparison declares. */
+export interface Declared {
+  contract: Contract | undefined;
+  /** For the whole project. */
+  everywhere: ReadonlySet<string>;
+  /** By the folder of a nested app's own template or contract. */
+  below: ReadonlyMap<string, ReadonlySet<string>>;
+  /** Names that another declared value is built from. */
+  referenced: ReadonlySet<string>;
+}
+
+const CONTRACT = /(?:^|\/)\.envctl(?:\.schema)?\.yaml$/;
+/** Symfony and Vite projects commit these, with the defaults in them. */
+const COMMITTED_DOTENV = /(?:^|\/)\.env(?:\.(?:dev|development|prod|production|staging))?$/;
+const APP_MANIFEST =
+  /(?:^|\/)(?:package\.json|pyproject\.toml|requirements\.txt|Gemfile|go\.mod|composer\.json|Cargo\.toml|pom\.xml|build\.gradle(?:\.kts)?|mix\.exs|[^/]+\.csproj)$/;
+
+function references(value: string): string[] {
+  return value.match(/(?<=\$\{?)\w+/g) ?? [];
+}
+
+/** Only its keys matter here, and a nested contract's faults are for its own run to report. */
+async function contractNames(tree: Tree, file: string): Promise<string[]> {
+  const text = (await readText(tree, file))?.text ?? "";
+  return text.match(/(?<=[\s{,"'])[A-Z_][A-Z0-9_]*(?=["']?:)/g) ?? [];
+}
+
+export async function declaredNames(
+  tree: Tree,
+  files: readonly string[],
+  directory: string,
+  contract?: Contract,
+): Promise<Declared> {
+  const root = directory === "" ? "" : `${directory}/`;
+  const variables = [...(contract?.variables.values() ?? [])];
+  const everywhere = new Set(variables.flatMap(({ name, renamedFrom }) => [name, ...renamedFrom]));
+  const referenced = new Set(
+    variables.flatMap((item) => [...references(item.default ?? ""), item.requiredWhen?.variable ?? ""]),
+  );
+  const below = new Map<string, Set<string>>();
+  const hasContract = contract?.origin === "contract";
+  let apps: ReadonlySet<string> | undefined;
+
+  for (const file of files) {
+    if (!file.includes("env") || !file.startsWith(root)) continue;
+    const folder = folderOf(file);
+    const isContract = CONTRACT.test(file) && folder !== root;
+    const isDotenv = isTemplate(file) || (contract?.origin === "template" && COMMITTED_DOTENV.test(file));
+    if (!(isContract || isDotenv) || !/program|tooling/.test(roleOf(`${folder.slice(root.length)}_`))) continue;
+
+    const entries = isContract ? [] : ((await readDotenv(tree, file))?.entries ?? []);
+    for (const name of entries.flatMap(({ value }) => references(value))) referenced.add(name);
+    if (hasContract && folder === root) continue;
+    apps ??= new Set(files.filter((path) => APP_MANIFEST.test(path)).map(folderOf));
+    // A template in a folder such as docker/ is another one for the same app.
+    const isShared =
+      folder === root ||
+      (!hasContract && !isContract && !apps.has(folder) && !/(?:apps|packages|services)\/[^/]+\/$/.test(folder));
+    const names = isShared ? everywhere : (below.get(folder) ?? new Set<string>());
+    if (!isShared) below.set(folder, names);
+    for (const name of isContract ? await contractNames(tree, file) : entries.map((entry) => entry.name))
+      names.add(name);
+  }
+  return { contract, everywhere, below, referenced };
+}
+
+/** `NAME_FILE` holds the path of a file with the value of `NAME`, so either stands for the other. */
+export function spellingsOf(name: string): string[] {
+  return [name, name.endsWith("_FILE") ? name.slice(0, -"_FILE".length) : `${name}_FILE`];
+}
+
+/** What is left of each name once one or more leading words are dropped. */
+export function tailsOf(name: string): string[] {
+  return [...name.matchAll(/_/g)].map(({ index }) => name.slice(index + 1));
+}
+
+export function isDeclared({ everywhere, below }: Declared, name: string, file: string): boolean {
+  const sets = [everywhere, ...[...file.matchAll(/\//g)].map(({ index }) => below.get(file.slice(0, index + 1)))];
+  return spellingsOf(name).some((spelling) => sets.some((names) => names?.has(spelling)));
+}

@@ -1,0 +1,49 @@
+import { finding, type Finding } from "../report/finding.js";
+import { nearest } from "../source/suggest.js";
+import { isDeclared, tailsOf, type Declared } from "./code-declared.js";
+import { demandsOf, type Demand } from "./scan/demand.js";
+import type { Need } from "./scan/model.js";
+import type { Program } from "./scan/program.js";
+import type { Reads } from "./scan/reads.js";
+import { publicSecret } from "./secrets/public.js";
+
+const HOW: Readonly<Record<Need, string>> = {
+  required: "is required by the code",
+  unknown: "is read by the code",
+  optional: "is read by the code as optional",
+  default: "is read by the code with a default",
+};
+
+/** Looking for a misspelling costs a pass over all declared names. */
+const MAX_SUGGESTIONS = 50;
+
+function undeclared(name: string, { read, need }: Demand, { contract }: Declared, similar?: string): Finding {
+  const place = contract && `\`${contract.file}\``;
+  const lacks = contract?.origin === "template" ? "does not list it" : "does not declare it";
+  const add = place ? `Add \`${name}\` to ${place}` : "Set it wherever the app runs, and list it in `.env.example`";
+  return finding("undeclared-variable", {
+    severity: need === "required" || (need === "unknown" && !read.tooling) ? "warning" : "notice",
+    message: `\`${name}\` ${HOW[need]}, ${place ? `but ${place} ${lacks}` : "and is new in this change"}.`,
+    variable: name,
+    file: read.file,
+    line: read.line,
+    fix: similar === undefined ? `${add}.` : `${add}, or read \`${similar}\` if that was meant.`,
+  });
+}
+
+/** The variables that the program reads and nothing declares. */
+export function undeclaredDemands(program: Program, reads: Reads, declared: Declared): Map<string, Demand> {
+  let tails: ReadonlySet<string> | undefined;
+  return demandsOf(program, reads.named, ({ name, file, field }) => {
+    if (field) tails ??= new Set([...declared.everywhere].flatMap(tailsOf));
+    return !isDeclared(declared, name, file) && !(field && tails?.has(name));
+  });
+}
+
+export function undeclaredFindings(demands: ReadonlyMap<string, Demand>, declared: Declared): Finding[] {
+  return [...demands].flatMap(([name, demand], index) => {
+    const similar = index < MAX_SUGGESTIONS ? nearest(name, [...declared.everywhere]) : undefined;
+    const exposed = publicSecret(name, { file: demand.read.file, line: demand.read.line });
+    return [undeclared(name, demand, declared, similar), ...(exposed ? [exposed] : [])];
+  });
+}

@@ -1,0 +1,78 @@
+import type { Contract } from "../contract/model.js";
+import type { Finding } from "../report/finding.js";
+import { matcher } from "../source/glob.js";
+import type { Base, Project, Tree } from "../source/tree.js";
+import { declaredNames, spellingsOf, type Declared } from "./code-declared.js";
+import { undeclaredDemands, undeclaredFindings } from "./code-undeclared.js";
+import { unusedFindings, type Evidence } from "./code-unused.js";
+import { isPlatformName } from "./scan/platform.js";
+import { scanner } from "./scan/program.js";
+import { readsOf } from "./scan/reads.js";
+import { interestIn } from "./scan/sketch.js";
+
+export interface CodeDriftOptions {
+  project: Project;
+  contract?: Contract | undefined;
+  base?: (Base & { contract?: Contract | undefined }) | undefined;
+}
+
+interface Version {
+  tree: Tree;
+  files: readonly string[];
+  declared: Declared;
+}
+
+/** The base, of which only the changed files are read from git. Where those are unknown, its code is the head's. */
+async function baseVersion(
+  { tree, directory }: Project,
+  base: NonNullable<CodeDriftOptions["base"]>,
+): Promise<Version> {
+  const { changed } = base;
+  const treeOf = (file: string) => (changed?.has(file) ? base.tree : tree);
+  // A file that the base lacks reads as absent, so it may stay in the list.
+  const files = [...new Set([...(await tree.list()), ...(changed ?? [])])].sort();
+  const merged: Tree = {
+    list: () => Promise.resolve(files),
+    kind: (file) => treeOf(file).kind(file),
+    read: (file, maxBytes) => treeOf(file).read(file, maxBytes),
+  };
+  return { tree: merged, files, declared: await declaredNames(merged, files, directory, base.contract) };
+}
+
+/** Compares what the code reads with what is declared, on each side. */
+export async function codeDrift({
+  project,
+  contract,
+  base,
+}: CodeDriftOptions): Promise<{ head: Finding[]; base: Finding[] }> {
+  if (!contract && !base?.changed) return { head: [], base: [] };
+  const { tree, directory } = project;
+  const files = await tree.list();
+  const head: Version = { tree, files, declared: await declaredNames(tree, files, directory, contract) };
+  const before = base && (await baseVersion(project, base));
+
+  const sides = before ? [head.declared, before.declared] : [head.declared];
+  const interest = interestIn(
+    new Set(sides.flatMap((side) => [...(side.contract?.variables.keys() ?? [])].flatMap(spellingsOf))),
+    (name) => sides.every(({ everywhere }) => everywhere.has(name)) || isPlatformName(name),
+  );
+  const excluded = contract?.drift.exclude ?? [];
+  const isExcluded = matcher(excluded.flatMap((glob) => [glob, `${glob.replace(/\/$/, "")}/**`]));
+  const code = scanner({ directory, isExcluded, interest });
+  const evidence: Evidence = { interest, directory, mentions: new Map(), libraries: new Map() };
+
+  const examine = async ({ tree, files, declared }: Version, changed?: ReadonlySet<string>) => {
+    for (const file of changed ?? []) for (const kept of [evidence.mentions, evidence.libraries]) kept.delete(file);
+    const program = await code.scan(tree, files, changed);
+    const reads = readsOf(program);
+    const unused = await unusedFindings({ program, reads, declared, files }, evidence);
+    return [...undeclaredFindings(undeclaredDemands(program, reads, declared), declared), ...unused];
+  };
+  const now = await examine(head);
+  const earlier = before ? await examine(before, base.changed) : [];
+  if (contract) return { head: now, base: earlier };
+
+  // With nothing declared, every read is undeclared. Only a new one is worth a word.
+  const known = new Set(earlier.filter(({ rule }) => rule === "undeclared-variable").map(({ variable }) => variable));
+  return { head: now.filter(({ variable }) => !known.has(variable)), base: [] };
+}

@@ -1,0 +1,47 @@
+import { NEEDS, type Need } from "./model.js";
+import { isPlatformName } from "./platform.js";
+import type { Program } from "./program.js";
+import type { ProgramRead } from "./reads.js";
+
+/** What a program asks of one variable, taken over all its reads. */
+export interface Demand {
+  /** The read that asks the most, and of those the first. */
+  read: ProgramRead;
+  need: Need;
+  reads: ProgramRead[];
+}
+
+function rank({ need, tooling }: ProgramRead): number {
+  return NEEDS.indexOf(need) + (tooling ? NEEDS.length : 0);
+}
+
+/** The variables that the program expects from outside, by name. `counts` can leave out single reads. */
+export function demandsOf(program: Program, reads: readonly ProgramRead[], counts: (read: ProgramRead) => boolean) {
+  const writtenByCode = new Set<string>();
+  const written = new Set<string>();
+  for (const [unit, scan] of program.scans) {
+    for (const name of scan?.writes ?? []) {
+      written.add(name);
+      if (!unit.tooling) writtenByCode.add(name);
+    }
+  }
+
+  const byName = new Map<string, ProgramRead[]>();
+  for (const read of reads) {
+    // A script's names are mostly set by the script that sources it, or by the image that it runs in.
+    if (read.weak || read.ignored || (read.tooling && written.has(read.name))) continue;
+    if (isPlatformName(read.name) || !counts(read)) continue;
+    if (!byName.get(read.name)?.push(read)) byName.set(read.name, [read]);
+  }
+
+  const demands = new Map<string, Demand>();
+  for (const [name, all] of byName) {
+    const read = all.reduce((best, next) => (rank(next) < rank(best) ? next : best));
+    // A schema knows better than a bare read elsewhere.
+    const explained =
+      read.need === "unknown" ? all.find(({ need, schema }) => schema && need !== "unknown") : undefined;
+    const chosen = explained ?? read;
+    demands.set(name, { read: chosen, need: writtenByCode.has(name) ? "default" : chosen.need, reads: all });
+  }
+  return demands;
+}

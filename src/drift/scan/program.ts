@@ -1,0 +1,135 @@
+import { readText } from "../../source/text.js";
+import type { Tree } from "../../source/tree.js";
+import { scanFile, type FileScan, type Located } from "./file.js";
+import { LANGUAGES } from "./languages.js";
+import type { Accessor, Language } from "./model.js";
+import { isGenerated, roleOf, type Role } from "./paths.js";
+import { needsLexing, sketchOf, type Interest, type Sketch } from "./sketch.js";
+import { handleOf, visibleFrom } from "./visible.js";
+
+/** What is kept of a file that may hold reads. Its text is not. */
+export interface Unit {
+  file: string;
+  language: Language;
+  tooling: boolean;
+  sketch: Sketch;
+  /** What the file does by itself. */
+  alone: FileScan | undefined;
+  /** The same with other files' accessors, by a description of those. */
+  linked: Map<string, FileScan>;
+}
+
+export interface Program {
+  tree: Tree;
+  /** Each unit, with all that is known of it. */
+  scans: ReadonlyMap<Unit, FileScan | undefined>;
+  /** Files that hold no reads, but may spell a name: tests, configuration, other languages. */
+  aside: readonly string[];
+  /** Source files that could not be read. */
+  unread: readonly string[];
+}
+
+export interface Scanner {
+  /** Scans the files of one side. Those that are not `changed` are taken from the side before. */
+  scan(tree: Tree, files: readonly string[], changed?: ReadonlySet<string>): Promise<Program>;
+}
+
+/** How many files a wrapper of a wrapper is followed through. */
+const MAX_ROUNDS = 4;
+/** Accessors of one name; past this, the name says nothing. */
+const MAX_NAMESAKES = 50;
+
+type Entry = readonly Unit[] | "aside" | "none" | "unread";
+
+async function withAccessors(tree: Tree, unit: Unit, accessors: readonly Located<Accessor>[]) {
+  const { file, language, linked } = unit;
+  const id = JSON.stringify(accessors.map((accessor) => ({ ...accessor, offset: 0, line: 0 })));
+  if (!linked.has(id)) {
+    const text = (await readText(tree, file))?.text ?? "";
+    const visible = visibleFrom(file, text, language.imports?.(text), accessors);
+    const scan = visible.length > 0 ? scanFile(file, text, language, visible) : unit.alone;
+    linked.set(id, scan ?? { reads: [], dynamic: [], writes: [], accessors: [], calls: [] });
+  }
+  return linked.get(id);
+}
+
+/** Scans again each file that uses another's accessor, until no new accessor turns up. */
+async function link(tree: Tree, units: readonly Unit[]): Promise<Program["scans"]> {
+  const scans = new Map(units.map((unit) => [unit, unit.alone]));
+  let known = 0;
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const accessors = [...scans.values()].flatMap((scan) => scan?.accessors ?? []);
+    if (accessors.length === known) break;
+    known = accessors.length;
+    const byHandle = new Map<string, { accessor: Located<Accessor>; language: Language }[]>();
+    for (const [{ language }, scan] of scans) {
+      for (const accessor of scan?.accessors ?? []) {
+        const namesakes = byHandle.get(handleOf(accessor)) ?? [];
+        if (namesakes.length < MAX_NAMESAKES) byHandle.set(handleOf(accessor), [...namesakes, { accessor, language }]);
+      }
+    }
+    for (const unit of units) {
+      const used: Located<Accessor>[] = [];
+      for (const [handle, worthFollowing] of unit.sketch.handles) {
+        for (const { accessor, language } of (worthFollowing ? byHandle.get(handle) : undefined) ?? []) {
+          if (language === unit.language && accessor.file !== unit.file) used.push(accessor);
+        }
+      }
+      if (used.length > 0) scans.set(unit, await withAccessors(tree, unit, used));
+    }
+  }
+  return scans;
+}
+
+export interface ScanOptions {
+  /** The project's folder in the repository. */
+  directory: string;
+  /** Takes a path relative to the project. */
+  isExcluded(path: string): boolean;
+  interest: Interest;
+}
+
+export function scanner({ directory, isExcluded, interest }: ScanOptions): Scanner {
+  const prefix = directory === "" ? "" : `${directory}/`;
+  const entries = new Map<string, Entry>();
+
+  function roleIn(file: string): Role {
+    if (!file.startsWith(prefix)) return "none";
+    const path = file.slice(prefix.length);
+    const role = roleOf(path);
+    return role !== "none" && isExcluded(path) ? "aside" : role;
+  }
+
+  async function entryOf(tree: Tree, file: string): Promise<Entry> {
+    const role = roleIn(file);
+    if (role === "none" || role === "aside") return role;
+    const languages = LANGUAGES.filter(({ files }) => files.test(file));
+    if (languages.length === 0) return "aside";
+    const result = await readText(tree, file);
+    if (result?.text === undefined) return result ? "unread" : "none";
+    const { text } = result;
+    if (isGenerated(text)) return "aside";
+    return languages.map((language) => ({
+      file,
+      language,
+      tooling: role === "tooling" || language.tooling === true,
+      sketch: sketchOf(text, interest, language),
+      alone: needsLexing(text, language, interest) ? scanFile(file, text, language, []) : undefined,
+      linked: new Map(),
+    }));
+  }
+
+  return {
+    async scan(tree, files, changed) {
+      const units: Unit[] = [];
+      const others = { aside: new Array<string>(), unread: new Array<string>() };
+      for (const file of files) {
+        const entry = (changed?.has(file) ? undefined : entries.get(file)) ?? (await entryOf(tree, file));
+        entries.set(file, entry);
+        if (typeof entry !== "string") units.push(...entry);
+        else if (entry !== "none") others[entry].push(file);
+      }
+      return { tree, scans: await link(tree, units), ...others };
+    },
+  };
+}

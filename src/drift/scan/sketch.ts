@@ -1,0 +1,104 @@
+import { endOf, matchAt } from "./expression.js";
+import type { Language } from "./model.js";
+import { detached } from "./names.js";
+
+/** What a quick look at a file's raw text tells. Most files need no more than this. */
+export interface Sketch {
+  /** The names of interest that the file spells, each with whether that is only in lines of comment. */
+  mentions: Map<string, boolean>;
+  /** Strings such as `"OAUTH_"`, from which names may be built. */
+  stems: string[];
+  /** Identifiers that are called with, or indexed by, what looks like a name; true if that is worth following. */
+  handles: Map<string, boolean>;
+  /** Identifiers that are assigned what looks like a name. */
+  constants: (readonly [identifier: string, value: string])[];
+}
+
+export interface Interest {
+  /** Names whose every mention matters. */
+  wanted: ReadonlySet<string>;
+  /** Finds those of `wanted` that are not upper-case words. */
+  unusual: RegExp | undefined;
+  /** A name about whose reads nothing more needs to be known. */
+  isSettled(name: string): boolean;
+}
+
+export function interestIn(wanted: ReadonlySet<string>, isSettled: Interest["isSettled"]): Interest {
+  const unusual = [...wanted].filter((name) => !/^[A-Z][A-Z0-9_]+$/.test(name));
+  const spellings = unusual.map((name) => name.replace(/\W/g, "\\$&")).join("|");
+  return { wanted, isSettled, unusual: spellings ? new RegExp(String.raw`\b(?:${spellings})\b`, "g") : undefined };
+}
+
+const WORD = /\b[A-Z][A-Z0-9_]+\b/g;
+const LINE_OF_COMMENT = /(?<=(?:^|\n)[ \t]{0,40}(?:\/\/|#(?![[{!])|\/?\*[ *]|<!--)[^\n]{0,200})/y;
+const HANDLE =
+  /(?<=(?:([\w$]{1,60})\.)?([\w$]{1,60}[?!]?)(?:\.|(?:<[\w, |]{1,40}>)?[([]\s{0,40}(?:[\w.]{1,40}(?:, |\.|::|[=:] ?))?["'`]?))/y;
+const CONSTANT = /(?<=(\w{1,100})(?: *: *[&\w' ]{1,20}| string)? {0,40}(?::?=|:) ?["'])/y;
+/** A call whose argument is no upper-case word, or the end of a destructuring. */
+const ENV_HANDLE = /(?:[eE]nv|ENV)(?<=\b(\w{0,40}...))(\w{0,40})(?:\(\s{0,40}["'`]?[a-z$]|;(?<=\} = \w+;))/g;
+const BEFORE_NAME = new Set(['"', "'", "`", ".", "(", "["]);
+
+function noteMention(sketch: Sketch, text: string, word: RegExpExecArray): void {
+  const [name] = word;
+  const known = sketch.mentions.get(name);
+  if (known === false) return;
+  sketch.mentions.set(known ? name : detached(name), matchAt(LINE_OF_COMMENT, text, word.index) !== null);
+}
+
+function noteHandle({ handles }: Sketch, identifier: string | undefined, worthFollowing: boolean): void {
+  if (identifier === undefined) return;
+  if (!handles.has(identifier)) handles.set(detached(identifier), worthFollowing);
+  else if (worthFollowing) handles.set(identifier, true);
+}
+
+export function sketchOf(text: string, interest: Interest, language?: Language): Sketch {
+  const sketch: Sketch = { mentions: new Map(), stems: [], handles: new Map(), constants: [] };
+  for (const word of interest.unusual ? text.matchAll(interest.unusual) : []) noteMention(sketch, text, word);
+  for (let word = matchAt(WORD, text, 0); word; word = WORD.exec(text)) {
+    const [name] = word;
+    if (interest.wanted.has(name)) noteMention(sketch, text, word);
+    const before = text.charAt(word.index - 1);
+    if (!language || !BEFORE_NAME.has(before)) continue;
+
+    const isStem = name.endsWith("_");
+    if (isStem) sketch.stems.push(detached(name));
+    const handle = matchAt(HANDLE, text, word.index);
+    if (handle) {
+      const worthFollowing = !interest.isSettled(name);
+      noteHandle(sketch, handle[1], worthFollowing);
+      noteHandle(sketch, handle[2], worthFollowing);
+    } else if (!isStem && text.charAt(endOf(word)) === before) {
+      const identifier = matchAt(CONSTANT, text, word.index)?.[1];
+      if (identifier !== undefined) sketch.constants.push([detached(identifier), detached(name)]);
+    }
+  }
+  if (!language) return sketch;
+
+  for (const [, start = "", rest = ""] of text.matchAll(ENV_HANDLE)) noteHandle(sketch, start + rest, true);
+  // An import may give an accessor another name.
+  const renames = [...sketch.handles.values()].includes(true) ? language.imports?.(text) : undefined;
+  for (const { local, imported, module } of renames ?? []) {
+    const worthFollowing = sketch.handles.get(local);
+    if (worthFollowing !== undefined)
+      noteHandle(sketch, imported === "default" ? stemOf(module) : imported, worthFollowing);
+  }
+  return sketch;
+}
+
+/** What a module is called by those who import it. */
+export function stemOf(path: string): string {
+  const parts = path.replace(/\.(?:[cm]?[jt]sx?|py|rb|rs|go|php|java|kt|cs|exs?)$/, "").split("/");
+  return parts.findLast((part) => !/^(?:index|mod|__init__|src|lib)$/.test(part)) ?? "";
+}
+
+const PLAIN_READ = /(?:\.(?:get|fetch))?(?:\.|[[(]["'])([A-Z][A-Z0-9_]*)(?![\w$#{]|["'] ?[+.%<])/y;
+
+/** False when every read that the file can hold is plainly of a settled name, so that lexing would add nothing. */
+export function needsLexing(text: string, language: Language, interest: Interest): boolean {
+  const { trigger } = language;
+  for (let hit = matchAt(trigger, text, 0); hit; hit = trigger.exec(text)) {
+    const name = matchAt(PLAIN_READ, text, endOf(hit))?.[1];
+    if (name === undefined || !interest.isSettled(name)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,109 @@
+import type { VariableType } from "../../contract/model.js";
+import { after, blockEnd, codeIn, literalAt, type Range } from "./expression.js";
+import type { Language, Source, Usage } from "./model.js";
+
+export const FAILS =
+  /\b(?:throw|raise|panic|abort|die|exit|Exit|bail|fail|Fatal\w*|Panic\w*|Errorf|errors\.New)\b|\berror\("/;
+const NOTHING = /^\s*(?:(?:null|nil|None|undefined|NULL)\b|""(?!"))/;
+/** Code that passes a value on unchanged, as far as its absence goes. */
+const PASSES_ON = /^(?:!(?![=!])| as \w+|[?&]?\.(?:trim|strip|presence|to_s|[a-zA-Z]*[lL]ower\w*)(?:\(\))?)*/;
+const ALTERNATIVE = /^\)?\s*(?:\?\?=?|\|\|=?|\?:|or\b)\s*/;
+const NEGATED = /(?:!|\bnot\s+|\bunless[\s(]+|(?<!!)\b(?:empty|is_nil|IsNullOr\w+)\(|!isset\()$/;
+const IS_ABSENT =
+  /^(?:\s*(?:===?|is)\s*(?:null\b|nil\b|None\b|undefined\b|false\b|"")|\.(?:nil|blank|empty)\?|\.isNullOr| == "undefined")/;
+const COMPARED = /^\s*(?:[!=]==?|=~|&&|\?(?![?:])|(?:is|in|not in|and)\b)|^&\.|^\.(?:present|nil|blank)\?/;
+const TESTED =
+  /(?:\b(?:if|elif|elsif|unless|while|typeof|match|case|switch|and)[\s(]+|(?:&&|\|\||\?\?|\?:|[!=]==?|\bor)\s*|\b(?:Boolean|bool|isset|ofNullable)\(|!)$/;
+const ASSERTED = /\b(?:assert\w*(?:\.ok)?|invariant|requireNonNull|requireNotNull|checkNotNull)[\s(]+$/;
+const ASSIGNED = /(?<![\w$])([\w$]+)(?:, *(\w+))?(?: *: *[\w |?]{1,30})? *:?= *$/;
+
+const TYPE_WORDS: readonly (readonly [RegExp, VariableType])[] = [
+  [/(?:^|[^a-zA-Z]|env|get)bool|Bool/, "bool"],
+  [/(?:^|[^a-zA-Z]|env|get)(?:u?int(?:eger|\d*)|[iu](?:16|32|64|size)|to_i)\b|Int(?:eger|\d*)(?![a-z])|Atoi/, "int"],
+  [/(?:^|[^a-zA-Z]|env|get)(?:float|num(?:ber)?\b|to_f\b)|Float|Number/, "number"],
+  [/\bport\(/, "port"],
+  [/\burl\(|\buri\(|Url\b(?<=(?:Http|Any)Url)|Dsn\b/, "url"],
+  [/\bemail\(|EmailStr/, "email"],
+];
+
+/** The type that a converter, a validator or an annotation speaks of. */
+export function typeIn(code: string): VariableType | undefined {
+  return TYPE_WORDS.find(([pattern]) => pattern.test(code))?.[1];
+}
+
+/** What it means that the expression at `offset` stands in for an unset variable. */
+export function defaultAt(source: Source, offset: number): Usage {
+  const code = source.code.slice(offset, offset + 200);
+  if (FAILS.exec(code.replace(/^[\s({]+(?:\(\) *=> *\{\s*)?/, ""))?.index === 0) return { need: "required" };
+  return NOTHING.test(code) ? { need: "optional" } : { need: "default", fallback: literalAt(source, offset) };
+}
+
+/** The usage that a `default` option in a range gives, if there is one. */
+export function defaultIn(source: Source, range: Range, option: RegExp): Usage | undefined {
+  const offset = after(source, range, option);
+  return offset === undefined ? undefined : defaultAt(source, offset);
+}
+
+/** A test for absence makes a variable required when failing is what it leads to. */
+export function whenAbsent(source: Source, test: Range): Usage {
+  const lead = source.code.slice(Math.max(0, test.start - 200), test.start);
+  const line = lead.slice(lead.lastIndexOf("\n") + 1);
+  const consequence = codeIn(source, { start: test.end, end: blockEnd(source.code, test.start, 400) });
+  const [condition = ""] = consequence.split(/[\n{]/, 1);
+  const [branch = ""] = consequence.split(/\belse\b|\}|\bif\b|\breturn\b(?!.*(?:Errorf|errors\.New))/, 1);
+  const conditional = /&&|\band\b/.test(line + condition);
+  return { need: !conditional && FAILS.test(line + branch) ? "required" : "optional" };
+}
+
+function surroundings({ code }: Source, range: Range) {
+  const following = code.slice(range.end, range.end + 200);
+  const skipped = PASSES_ON.exec(following)?.[0].length ?? 0;
+  return {
+    before: code.slice(Math.max(0, range.start - 60), range.start),
+    next: following.slice(skipped),
+    end: range.end + skipped,
+  };
+}
+
+function usageInPlace(source: Source, range: Range): Usage | undefined {
+  const { before, next, end } = surroundings(source, range);
+  if (ASSERTED.test(before)) return { need: "required" };
+  if (!before.endsWith("!!") && (NEGATED.test(before) || IS_ABSENT.test(next))) return whenAbsent(source, range);
+  const alternative = ALTERNATIVE.exec(next);
+  if (alternative && !/\bif[\s(]+$/.test(before)) return defaultAt(source, end + alternative[0].length);
+  return COMPARED.test(next) || TESTED.test(before) ? { need: "optional" } : undefined;
+}
+
+/** `const key = process.env.KEY` says nothing yet; the first thing done with `key` does. */
+function usageOfLocal(source: Source, range: Range, local: string): Usage | undefined {
+  const rest = source.code.slice(range.end, range.end + 600);
+  const use = [...rest.matchAll(/(?<![\w$.])[\w$]+/g)].find((word) => word[0] === local);
+  if (!use) return undefined;
+  const start = range.end + use.index;
+  return usageInPlace(source, { start, end: start + local.length });
+}
+
+/** What the code around a read says of it. `plain` is what the read does by itself. */
+export function usageAround(source: Source, language: Language, range: Range, plain: Usage): Usage {
+  const { before, next, end } = surroundings(source, range);
+  const converter = /[\w.]{1,30}[()] ?$/.exec(before)?.[0] ?? "";
+  const type = plain.type ?? typeIn(`${converter} ${/^\.[\w:<>]+/.exec(next)?.[0] ?? ""}`);
+  if (plain.need === "default") return { ...plain, type };
+
+  for (const [idiom, need] of language.idioms ?? []) {
+    const match = idiom.exec(source.code.slice(range.end, end + 200));
+    if (match) return { ...(need === "default" ? defaultAt(source, range.end + match[0].length) : { need }), type };
+  }
+  if (plain.need === "required") return { ...plain, type };
+  const assigned = ASSIGNED.exec(before);
+  const local = assigned?.[2] ?? assigned?.[1];
+  const usage = usageInPlace(source, range) ?? (local === undefined ? undefined : usageOfLocal(source, range, local));
+  return { ...(usage ?? plain), type };
+}
+
+export function isWrite(source: Source, range: Range): boolean {
+  return (
+    /^\s*=(?![=>~])/.test(source.code.slice(range.end, range.end + 20)) ||
+    /\b(?:delete\s+|del\s+|unset\()$/.test(source.code.slice(Math.max(0, range.start - 12), range.start))
+  );
+}
