@@ -4,7 +4,7 @@ import { json, translated } from "./translated.js";
 const COMPOSE = `services:
   queue:
     image: redis:8
-    ports: ["127.0.0.1:\${QUEUE_PORT:-6379}:6379", "\${ADMIN_PORT:-16379}:16379"]
+    ports: ["127.0.0.1:\${QUEUE_PORT:-6379}:6379", "\${ADMIN_PORT:-5432}:5432"]
 `;
 
 test("worktree-compose's overrides get the ports that Compose really publishes", async () => {

@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import * as z from "zod/mini";
 import { readYaml } from "../../source/yaml.js";
 import type { Format } from "../format.js";
 import type { Command, Database, EnvFile, Service, Template } from "../model.js";

@@ -73,8 +73,7 @@ export async function additionalServices(settings: Settings, mode: string, readi
       list.error(`\`${name}\` cannot be the name of a service.`, fix);
       continue;
     }
-    const service = await additional(name, settings, mode, reading);
-    if (service) services.push(service);
+    services.push(await additional(name, settings, mode, reading));
   }
   return services;
 }
