@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { nearest } from "../source/suggest.js";
+import { didYouMean } from "../contract/hints.js";
 import { UsageError, type Arguments, type Command, type Option, type Program } from "./program.js";
 
 export const BUILT_IN: Readonly<Record<string, Option>> = {
@@ -50,11 +50,6 @@ export function readArguments(program: Program, argv: readonly string[]): Reques
 
 export function takesValue(option: Option): boolean {
   return option.value !== undefined || option.choices !== undefined;
-}
-
-export function didYouMean(word: string, candidates: readonly string[]): string {
-  const near = nearest(word, candidates);
-  return near === undefined ? "" : ` Did you mean \`${near}\`?`;
 }
 
 function split(program: Program, options: ReadonlyMap<string, Option>, argv: readonly string[]) {

@@ -17,3 +17,9 @@ export function suggester(known: readonly string[]): (name: string) => string | 
 export function remedy(near: string | undefined, otherwise: string): string {
   return near === undefined ? otherwise : `Did you mean \`${near}\`?`;
 }
+
+/** A sentence to append to a message, or nothing. */
+export function didYouMean(word: string, candidates: Iterable<string>): string {
+  const question = remedy(nearest(word, candidates), "");
+  return question && ` ${question}`;
+}

@@ -9,7 +9,7 @@ import { findFault } from "./validate.js";
 import type { Entry, Layer, Resolution, Resolved, Sources } from "./values.js";
 
 /** Shorter values are too common to hunt for: masking `true` or `3000` everywhere helps nobody. */
-const MIN_SECRET_LENGTH = 8;
+export const MIN_SECRET_LENGTH = 8;
 
 interface Winner extends Raw {
   layer: Layer;

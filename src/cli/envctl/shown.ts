@@ -14,3 +14,8 @@ export function shower(resolution: Resolution): Show {
     return redact(value);
   };
 }
+
+/** In quotes where a value would otherwise be invisible, or spill over its line. */
+export function inLine(value: string): string {
+  return /^$|^\s|\s$|[\n\r]/.test(value) ? JSON.stringify(value) : value;
+}

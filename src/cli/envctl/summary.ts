@@ -1,5 +1,7 @@
 import type { Selection } from "../../contract/model.js";
 import type { Resolution } from "../../contract/values.js";
+import { printable } from "../../report/text.js";
+import type { Evaluation } from "./workspace.js";
 
 export function invalidNames({ values }: Resolution): string[] {
   return [...values.values()].filter(({ fault }) => fault).map(({ variable }) => variable.name);
@@ -12,12 +14,15 @@ export function summaryOf(resolution: Resolution) {
   return { total, valid: total - invalid, invalid, unknown: resolution.unknown.length };
 }
 
-export function summaryText(resolution: Resolution): string {
+/** What was checked, and how it came out. */
+export function headingText({ contract, sources, resolution }: Evaluation, selection: Selection | undefined): string {
   const { total, valid, invalid, unknown } = summaryOf(resolution);
   const missing = resolution.missing.length;
-  return `variables: ${total} checked, ${valid} valid, ${missing} missing, ${invalid - missing} invalid, ${unknown} unknown`;
-}
-
-export function scopeText(selection: Selection | undefined): string {
-  return selection ? `${selection.kind}=${selection.name}` : "full contract";
+  const lines = [
+    `contract: ${contract.file}`,
+    `profile: ${sources.profile}`,
+    `scope: ${selection ? `${selection.kind}=${selection.name}` : "full contract"}`,
+    `variables: ${valid} of ${total} valid, ${missing} missing, ${invalid - missing} invalid, ${unknown} unknown`,
+  ];
+  return printable(lines.join("\n"));
 }

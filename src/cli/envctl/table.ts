@@ -39,6 +39,7 @@ const OPTIONS: Record<string, Option> = {
 
 const UNLISTED = Object.keys(OPTIONS).filter((name) => OPTIONS[name]?.help === undefined);
 const PLAN_OPTIONS = ["base", "pr", "config", "fail-on", "dry-run"];
+const TEXT = ["text"] as const;
 const TEXT_OR_JSON = ["text", "json"] as const;
 
 type Run = (options: Options) => Promise<number>;
@@ -67,6 +68,77 @@ const COMMANDS: Command[] = [
     },
     options: PLAN_OPTIONS,
     run: check,
+  },
+  {
+    name: "inspect",
+    help: {
+      summary: "Show every value and where it comes from, or explain one",
+      example: "envctl inspect --profile staging",
+    },
+    operands: ["[KEY]"],
+    options: ["contracts", "sets", "groups"],
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/inspect.js")).run),
+  },
+  {
+    name: "explain",
+    help: {
+      summary: "Show one variable's rules, each source that was tried, and which won",
+      example: "envctl explain DATABASE_URL --dotenv .env",
+    },
+    operands: ["KEY"],
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/explain.js")).run),
+  },
+  {
+    name: "status",
+    help: { summary: "Say in a few lines whether the project is ready", example: "envctl status --json" },
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/status.js")).run),
+  },
+  {
+    name: "doctor",
+    help: { summary: "An older name for inspect", example: "envctl doctor" },
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/inspect.js")).run),
+  },
+  {
+    name: "export",
+    help: { summary: "Print the checked values, sensitive ones too", example: 'eval "$(envctl export)"' },
+    options: ["format"],
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/export.js")).run),
+  },
+  {
+    name: "run",
+    help: { summary: "Run a command with the checked values", example: "envctl run --dotenv .env -- npm start" },
+    runs: "always",
+    run: lazy(TEXT, async () => (await import("./commands/run.js")).run),
+  },
+  {
+    name: "profile list",
+    help: { summary: "List the vault's profiles", example: "envctl profile list" },
+    run: lazy(TEXT, async () => (await import("./commands/profile.js")).list),
+  },
+  {
+    name: "profile path",
+    help: { summary: "Print the path of a profile's file", example: "envctl profile path staging" },
+    operands: ["[NAME]"],
+    run: lazy(TEXT, async () => (await import("./commands/profile.js")).path),
+  },
+  {
+    name: "vault show",
+    help: {
+      summary: "List the stored values, with sensitive ones hidden",
+      example: "envctl vault show --profile staging",
+    },
+    options: ["raw"],
+    run: lazy(TEXT, async () => (await import("./commands/vault.js")).show),
+  },
+  {
+    name: "vault check",
+    help: { summary: "Check that the vault file is encrypted, readable and private", example: "envctl vault check" },
+    run: lazy(TEXT, async () => (await import("./commands/vault.js")).check),
+  },
+  {
+    name: "vault path",
+    help: { summary: "Print the path of the active profile's file", example: "envctl vault path" },
+    run: lazy(TEXT, async () => (await import("./commands/profile.js")).path),
   },
 ];
 

@@ -69,7 +69,7 @@ export async function identify(
   return locate((await git(root, ["remote", "get-url", "origin"])) ?? written);
 }
 
-export function valuesPath({ folder }: Identity, profile: string): string {
+export function valuesPath({ folder }: Pick<Identity, "folder">, profile: string): string {
   return profile === "local" ? join(folder, "values.env") : join(folder, "profiles", `${profile}.env`);
 }
 

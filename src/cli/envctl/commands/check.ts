@@ -1,8 +1,7 @@
 import { fails } from "../../../report/finding.js";
-import { printable } from "../../../report/text.js";
 import type { Options } from "../options.js";
 import { paragraphs, printResult } from "../output.js";
-import { scopeText, summaryText } from "../summary.js";
+import { headingText } from "../summary.js";
 import { evaluate, openWorkspace } from "../workspace.js";
 
 export async function run(options: Options): Promise<number> {
@@ -18,17 +17,11 @@ export async function run(options: Options): Promise<number> {
       return { ...(await resolutionJson(evaluation)), selection: selectionJson(options.selection) };
     },
     text(rendered) {
-      const heading = [
-        `contract: ${evaluation.contract.file}`,
-        `profile: ${evaluation.sources.profile}`,
-        `scope: ${scopeText(options.selection)}`,
-        summaryText(evaluation.resolution),
-      ];
       const satisfied = ok && !fails(findings, "error");
       const verdict = satisfied
         ? "[OK] Environment contract satisfied"
         : "[ERROR] Environment contract is not satisfied";
-      return paragraphs(printable(heading.join("\n")), rendered, verdict);
+      return paragraphs(headingText(evaluation, options.selection), rendered, verdict);
     },
   });
 }
