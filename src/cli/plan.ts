@@ -16,7 +16,10 @@ interface Printing {
 }
 
 /** Prints a dry run, and gives the exit code. */
-export async function printPlan({ report, plan, secrets }: Review, { command, output, failOn }: Printing): Promise<number> {
+export async function printPlan(
+  { report, plan, secrets }: Review,
+  { command, output, failOn }: Printing,
+): Promise<number> {
   const ok = !fails(report.findings, failOn);
   if (output === "json") {
     const shown = plan ? planJson(plan, redactor(secrets)) : null;
