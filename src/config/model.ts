@@ -33,7 +33,7 @@ export type Token =
   | { kind: "port"; name: string; offset?: number; at: Place }
   /** Random for each stack. Tokens with the same name have the same value. */
   | { kind: "secret"; name: string }
-  /** A variable's resolved value; else `fallback`; else empty. */
+  /** A contract variable's value; else the runner's variable of that name; else `fallback`; else empty. */
   | { kind: "variable"; name: string; fallback?: string }
   /** A `KEY=VALUE` line that an earlier command printed; see `Command.outputs`. */
   | { kind: "output"; name: string; key: string; at: Place };

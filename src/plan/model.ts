@@ -70,6 +70,8 @@ export interface Bindings {
   /** Random. Each `secret` token's value derives from it. */
   seed: string;
   variables: Variables;
+  /** What children inherit from the runner. */
+  inherited?: Readonly<Record<string, string>>;
   /** By `Command.outputs.name`. It fills as commands run. */
   outputs: Map<string, ReadonlyMap<string, string>>;
   mainCheckout: string;

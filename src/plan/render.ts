@@ -81,10 +81,16 @@ function valueOf(token: Token, view: View): string {
     case "secret":
       return secret(token.name, bindings);
     case "variable":
-      return bindings.variables(NOTHING).get(token.name) ?? token.fallback ?? "";
+      return variable(token.name, bindings) ?? token.fallback ?? "";
     case "output":
       return bindings.outputs.get(token.name)?.get(token.key) ?? "";
   }
+}
+
+function variable(name: string, { variables, inherited = {} }: Bindings): string | undefined {
+  return (
+    variables(NOTHING).get(name) ?? Object.entries(inherited).find(([key, value]) => key === name && value !== "")?.[1]
+  );
 }
 
 function secret(name: string, { seed }: Bindings): string {

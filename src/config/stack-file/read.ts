@@ -6,6 +6,7 @@ import { findFormat } from "../detect.js";
 import type { FormatContext, Translation } from "../format.js";
 import { mergeConfigs } from "../merge.js";
 import { emptyConfig, type StackConfig } from "../model.js";
+import { salvage } from "../salvage.js";
 import { type Cursor, cursorIn } from "./cursor.js";
 import { type StackFile, stackFileSchema } from "./schema.js";
 import { translate } from "./translate.js";
@@ -29,11 +30,12 @@ async function read(file: string, reading: Reading): Promise<StackConfig | undef
 
   const shape = parseShape({ ...document, value: document.value ?? {} }, stackFileSchema);
   findings.push(...asFindings(shape.problems, "config"));
-  if (!shape.value) return undefined;
+  const written = shape.value ?? salvage(document.value, stackFileSchema);
+  if (!written) return undefined;
 
   const cursor = cursorIn(document, subject, findings);
-  const own = translate(shape.value, cursor);
-  const { extends: parent, compose } = shape.value;
+  const own = translate(written, cursor);
+  const { extends: parent, compose } = written;
   const layers = [
     ...(parent === undefined ? [] : [await extended(parent, cursor.to("extends"), reading)]),
     ...(compose === undefined ? [] : [await composed(compose, own, cursor.to("compose"), reading)]),
@@ -42,7 +44,7 @@ async function read(file: string, reading: Reading): Promise<StackConfig | undef
   if (!layers.every((layer) => layer !== undefined)) return undefined;
 
   const config = [...layers, own].reduce(mergeConfigs);
-  refuseIdleServices(own, config, cursor);
+  if (shape.value) refuseIdleServices(own, config, cursor);
   // A preview that a layer merely guessed gives way to an application that this file starts.
   const startsApp = own.services.some(({ run, build }) => run !== undefined || build !== undefined);
   return parent === undefined && startsApp ? { ...config, preview: own.preview } : config;
