@@ -1,7 +1,8 @@
 import { LOOPBACK } from "../plan/render.js";
-import { connectEngine, type Engine } from "./engine.js";
+import { messageOf } from "../report/failure.js";
+import { connectEngine } from "./engine.js";
 import { findContainers, findImages, findNetworks, findVolumes, type ContainerResource } from "./inventory.js";
-import type { Identity, Selector } from "./labels.js";
+import { selects, type Identity, type Selector } from "./labels.js";
 import { connectsThroughProxy } from "./probe.js";
 import { isRunning } from "./process-table.js";
 import { exitCodeBeside } from "./process.js";
@@ -15,35 +16,55 @@ export interface ListedStack extends Identity {
   services: { name: string; running: boolean }[];
 }
 
-/** Every start of which anything exists, oldest first, with its status as it is now. */
+/**
+ * Every start of which anything exists, oldest first, with its status as it is now. `problems` has a sentence for each
+ * place that could not be searched.
+ */
 export async function listStacks(
-  { env }: { env: Environment },
+  { env, postgresUrl }: { env: Environment; postgresUrl?: string },
   selector: Partial<Selector> = {},
-): Promise<ListedStack[]> {
+): Promise<{ stacks: ListedStack[]; problems: string[] }> {
+  const problems: string[] = [];
+  const note = (error: unknown) => void problems.push(messageOf(error));
   const records = readRecords(selector, env);
-  const engine = await connectEngine();
-  const [containers = [], ...rest] = engine
-    ? await Promise.all([
-        findContainers(engine, selector),
-        findNetworks(engine, selector),
-        findVolumes(engine, selector),
-        findImages(engine, selector),
-      ])
-    : [];
-  const found = [...rest.flat(), ...containers, ...records].map(({ identity }) => identity);
+  const [onEngine, databases = []] = await Promise.all([
+    searchEngine(selector).catch(note),
+    searchServer(postgresUrl, selector).catch(note),
+  ]);
+  const { address, containers = [], rest = [] } = onEngine ?? {};
+
+  const found = [...databases, ...rest, ...containers, ...records].map(({ identity }) => identity);
   const identities = [...new Map(found.map((identity) => [identity.instance, identity])).values()];
   const stacks = identities.map((identity) => {
     const isOwn = (item: { identity: Identity }) => item.identity.instance === identity.instance;
-    return probe(identity, records.find(isOwn), containers.filter(isOwn), engine);
+    return probe(identity, records.find(isOwn), containers.filter(isOwn), address);
   });
-  return (await Promise.all(stacks)).sort((a, b) => a.created.localeCompare(b.created));
+  return { stacks: (await Promise.all(stacks)).sort((a, b) => a.created.localeCompare(b.created)), problems };
+}
+
+async function searchEngine(selector: Partial<Selector>) {
+  const engine = await connectEngine();
+  if (!engine) return undefined;
+  const [containers, ...rest] = await Promise.all([
+    findContainers(engine, selector),
+    findNetworks(engine, selector),
+    findVolumes(engine, selector),
+    findImages(engine, selector),
+  ]);
+  return { address: engine.env.DOCKER_HOST, containers, rest: rest.flat() };
+}
+
+async function searchServer(postgresUrl: string | undefined, selector: Partial<Selector>) {
+  if (postgresUrl === undefined) return [];
+  const { listDatabases } = await import("./postgres/prune.js");
+  return (await listDatabases({ postgresUrl })).filter(({ identity }) => selects(selector, identity));
 }
 
 async function probe(
   identity: Identity,
   record: StackRecord | undefined,
   containers: readonly ContainerResource[],
-  engine: Engine | undefined,
+  engine: string | undefined,
 ): Promise<ListedStack> {
   const processes = record?.processes.filter(({ service }) => service) ?? [];
   const services = [
@@ -55,8 +76,8 @@ async function probe(
   ].sort((a, b) => a.name.localeCompare(b.name));
   const listed = (status: Status) => ({ ...identity, status, services });
 
-  if (record?.starter) return listed(isRunning(record.starter) ? "starting" : "abandoned");
-  if (record?.engine !== undefined && record.engine !== engine?.env.DOCKER_HOST) return listed("unknown");
+  if (record && !record.ready) return listed(isRunning(record.starter) ? "starting" : "abandoned");
+  if (record?.engine !== undefined && record.engine !== engine) return listed("unknown");
   const up = services.filter(({ running }) => running).length;
   const hadServices = services.length > 0 || !record || record.engine !== undefined;
   if (up === 0 && hadServices) return listed("stopped");

@@ -1,7 +1,9 @@
 import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Plan, Variables } from "../plan/model.js";
 import { secretsOf, serviceUrl } from "../plan/render.js";
+import { Failure } from "../report/failure.js";
 import type { Finding } from "../report/finding.js";
 import { redactor } from "../report/redact.js";
 import type { Base } from "../source/tree.js";
@@ -10,7 +12,6 @@ import { connectEngine } from "./engine.js";
 import { identityOf } from "./labels.js";
 import { pathWithStandIns } from "./laptop.js";
 import { createNetwork } from "./network.js";
-import { startTimeOf } from "./process-table.js";
 import { createRecord, folderOf, saveRecord } from "./record.js";
 import type { Site } from "./site.js";
 
@@ -89,11 +90,11 @@ export function openSite(
     },
     record(change) {
       change(record);
+      if (!existsSync(folder)) throw new Failure("The stack was removed while it was starting.");
       saveRecord(record, folder);
     },
   };
   site.record((draft) => {
-    draft.starter = { pid: process.pid, started: startTimeOf(process.pid) ?? "" };
     draft.secrets = [...secrets];
     if (plan.databases.length > 0) draft.postgresUrl = postgresUrl;
   });

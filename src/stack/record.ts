@@ -3,14 +3,16 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { identitySchema, selects, type Identity, type Selector } from "./labels.js";
+import { startTimeOf } from "./process-table.js";
 
 const FILE = "record.json";
 
 const recordSchema = z.object({
   version: z.literal(1),
   identity: identitySchema,
-  /** The process that is starting the stack. It is absent once the stack is ready. */
-  starter: z.optional(z.object({ pid: z.number(), started: z.string() })),
+  /** The process that started the stack. If it has gone and the stack is not ready, it was killed. */
+  starter: z.object({ pid: z.number(), started: z.string() }),
+  ready: z.boolean(),
   /** The address of the engine, once anything may have been made there. */
   engine: z.optional(z.string()),
   /** The server on which databases may have been made. */
@@ -65,7 +67,8 @@ export function keptFolder({ id, instance }: Identity, env: Environment): string
 
 export function createRecord(identity: Identity, folder: string): StackRecord {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
-  return { version: 1, identity, processes: [], folders: [], envFiles: [], teardown: [], secrets: [] };
+  const starter = { pid: process.pid, started: startTimeOf(process.pid) ?? "" };
+  return { version: 1, identity, starter, ready: false, processes: [], folders: [], envFiles: [], teardown: [], secrets: [] };
 }
 
 export function saveRecord(record: StackRecord, folder: string): void {

@@ -15,8 +15,6 @@ import { within } from "./waiting.js";
 const ENGINE_MS = 120_000;
 
 export interface RemoveOptions extends Withholding {
-  /** Asks the engine only if a record says that it was used. */
-  recordedOnly?: boolean;
   onProgress?: (message: string) => void;
 }
 
@@ -55,14 +53,15 @@ export async function removeStacks(selector: Selector, options: RemoveOptions): 
   const leaders = (instance: string) =>
     records.filter(({ identity }) => identity.instance === instance).flatMap(({ processes }) => processes);
   const [swept = []] = await Promise.all([
-    attempt(() => clearEngine(selector, records, options)),
+    attempt(() => clearEngine(selector, records)),
     ...[...instances].map((instance) => attempt(() => terminate(instance, leaders(instance)))),
   ]);
 
-  for (const url of new Set([options.postgresUrl, ...records.map(({ postgresUrl }) => postgresUrl)])) {
+  const given = tellAll(records, selector) ? undefined : options.postgresUrl;
+  for (const url of new Set([given, ...records.map(({ postgresUrl }) => postgresUrl)])) {
     if (!url) continue;
     const { removeDatabases } = await import("./postgres/remove.js");
-    await attempt(() => removeDatabases(url, selector));
+    swept.push(...((await attempt(() => removeDatabases(url, selector))) ?? []));
   }
   for (const record of records) await attempt(() => clearFiles(record, options, warnings));
   for (const record of records) {
@@ -72,16 +71,21 @@ export async function removeStacks(selector: Selector, options: RemoveOptions): 
 
   if (problems.length > 0) {
     const redact = redactor(records.flatMap(({ secrets }) => secrets));
-    throw new Failure(redact(`The stack is not wholly removed: ${[...new Set(problems)].join("; ")}.`));
+    const reasons = [...new Set(problems)].map((problem) => problem.replace(/^The /, "the ")).join("; ");
+    throw new Failure(redact(`The stack is not wholly removed: ${reasons}.`));
   }
   const found = [...swept, ...records.map(({ identity }) => identity)];
   return { removed: [...new Map(found.map((identity) => [identity.instance, identity])).values()], warnings };
 }
 
-async function clearEngine(selector: Selector, records: StackRecord[], options: RemoveOptions): Promise<Identity[]> {
+/** One start's record says where it made things. Without one, or for a whole stack, every place must be searched. */
+function tellAll(records: readonly StackRecord[], selector: Selector): boolean {
+  return selector.instance !== undefined && records.length > 0;
+}
+
+async function clearEngine(selector: Selector, records: StackRecord[]): Promise<Identity[]> {
   const used = records.flatMap(({ engine }) => engine ?? []);
-  const recordsTellAll = options.recordedOnly ?? (selector.instance !== undefined && records.length > 0);
-  if (used.length === 0 && recordsTellAll) return [];
+  if (used.length === 0 && tellAll(records, selector)) return [];
 
   const engine = await connectEngine();
   const swept = engine ? await within(ENGINE_MS, "the Docker engine", sweep(engine, selector)) : [];

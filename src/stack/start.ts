@@ -1,5 +1,6 @@
 import type { Plan } from "../plan/model.js";
 import { databaseUrl, renderEnv, serviceUrl } from "../plan/render.js";
+import { messageOf } from "../report/failure.js";
 import { finding, type Finding } from "../report/finding.js";
 import { redactFindings } from "../report/redact.js";
 import { adoptChanges } from "./backup.js";
@@ -34,7 +35,9 @@ export interface Stack {
 /** Makes a plan real. On a failure or a cancel it removes what it made, and throws a `StackFailure`. */
 export async function startStack(plan: Plan, options: StartOptions): Promise<Stack> {
   for (const instance of options.replaces ?? []) {
-    const { warnings } = await removeStacks({ instance }, options);
+    const { warnings } = await removeStacks({ instance }, options).catch((error: unknown) => ({
+      warnings: [messageOf(error)],
+    }));
     for (const warning of warnings) options.onProgress?.(warning);
   }
   for (let attempt = 1; ; attempt++) {
@@ -65,12 +68,10 @@ async function attemptStart(
     const site = openSite(plan, options, { ports: allocation.ports, signal: tasks.signal, findings, secrets });
     try {
       const running = await tasks.finish(async () => listeningOnly(await boot(site, tasks, options.env)));
+      site.record((record) => (record.ready = true));
       return describe(site, running, options, findings, secrets);
     } finally {
-      site.record((record) => {
-        adoptChanges(record);
-        delete record.starter;
-      });
+      site.record(adoptChanges);
     }
   } finally {
     allocation.release();
@@ -131,7 +132,7 @@ function describe(
 /** Gives a finding for whatever could not be removed. */
 async function cleanUp(plan: Plan, { instance, env, withheld, onProgress }: StartOptions): Promise<Finding[]> {
   try {
-    const { warnings } = await removeStacks({ instance }, { env, withheld, recordedOnly: true });
+    const { warnings } = await removeStacks({ instance }, { env, withheld });
     for (const warning of warnings) onProgress?.(warning);
     return [];
   } catch (error) {

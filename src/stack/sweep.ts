@@ -13,6 +13,7 @@ export async function sweep(engine: Engine, selector: Selector): Promise<Identit
     () => findContainers(engine, selector),
     (id) => docker.getContainer(id).remove({ force: true, v: true }),
   );
+  const databases = await dropShared(engine, selector);
   const rest = await Promise.all([
     removeAll(
       () => findNetworks(engine, selector),
@@ -27,7 +28,15 @@ export async function sweep(engine: Engine, selector: Selector): Promise<Identit
       (name) => docker.getImage(name).remove(),
     ),
   ]);
-  return [containers, ...rest].flat();
+  return [containers, databases, ...rest].flat();
+}
+
+/** Only a lasting stack has a database on a shared server, which it reaches by its network. */
+async function dropShared(engine: Engine, selector: Selector): Promise<Identity[]> {
+  const networks = await findNetworks(engine, selector);
+  if (!networks.some(({ identity }) => identity.lifetime === "host")) return [];
+  const { removeSharedDatabases } = await import("./postgres/remove.js");
+  return await removeSharedDatabases(engine, selector);
 }
 
 /** Tries until nothing is left, as the engine refuses while something is in use or another removal is at work. */

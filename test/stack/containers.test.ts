@@ -71,10 +71,11 @@ describeWithDocker("containers", () => {
 
     const env = { RUNNER_TEMP: scratch() };
     const { id } = stack.plan;
-    expect(await listStacks({ env }, { id })).toMatchObject([{ instance: stack.instance, pr: 7, status: "running" }]);
+    const list = async () => (await listStacks({ env }, { id })).stacks;
+    expect(await list()).toMatchObject([{ instance: stack.instance, pr: 7, status: "running" }]);
     expect((await readLogs(stack.instance, { env, lines: 5 }))[0].text).toMatch(/^is \W+$/);
     docker("kill", inspect(stack.instance, "web").Id);
-    await expect.poll(() => listStacks({ env }, { id }), { timeout: 30_000 }).toMatchObject([{ status: "stopped" }]);
+    await expect.poll(list, { timeout: 30_000 }).toMatchObject([{ status: "stopped" }]);
     expect((await removeStacks({ id }, { env })).removed).toMatchObject([{ instance: stack.instance }]);
     expect(stack.leftOnEngine()).toEqual([]);
     expect(docker("inspect", "-f", "{{.State.Running}}", guest)).toBe("true");

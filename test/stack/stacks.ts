@@ -6,6 +6,7 @@ import { makePlan } from "../../src/plan/plan.js";
 import { openProject } from "../../src/source/project.js";
 import { newInstance } from "../../src/stack/labels.js";
 import { processTable } from "../../src/stack/process-table.js";
+import { readRecords } from "../../src/stack/record.js";
 import { removeStacks } from "../../src/stack/remove.js";
 import { startStack } from "../../src/stack/start.js";
 import { docker } from "../support/docker.js";
@@ -41,8 +42,10 @@ export async function prepare(yaml, { files = {}, change = (config) => config, s
   const instance = newInstance();
   const parent = { PATH: process.env.PATH, DOCKER_CONFIG: process.env.DOCKER_CONFIG, RUNNER_TEMP: scratch(), ...env };
   const plan = makePlan(change(config), project, who, "job");
-  const remove = () => removeStacks({ instance }, { env: parent, recordedOnly: true });
-  onTestFinished(remove);
+  const remove = () => removeStacks({ instance }, { env: parent });
+  onTestFinished(async () => {
+    if (readRecords({ instance }, parent).length > 0) await remove();
+  });
   const start = () => startStack(plan, { instance, env: parent, variables: () => new Map(), secrets: [], ...options });
   const stacks = join(parent.RUNNER_TEMP, "wt-action/stacks");
   return {

@@ -1,0 +1,4 @@
+import { main } from "../main.js";
+import { wtAction } from "./table.js";
+
+await main(wtAction);

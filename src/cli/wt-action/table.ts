@@ -1,0 +1,68 @@
+import { FAIL_ON } from "../../report/finding.js";
+import type { Command, Option, Program } from "../program.js";
+
+const OPTIONS: Record<string, Option> = {
+  directory: { short: "C", value: "DIR", help: "Take this folder as the project, instead of the git root" },
+  pr: { value: "N", help: "The stack of this pull request, instead of the branch's" },
+  key: { value: "KEY", help: "Tell apart several stacks of one branch or pull request" },
+  json: { help: "Print the result as JSON" },
+
+  config: { value: "FILE", help: "Use this stack config, instead of the one found" },
+  contract: { value: "FILE", help: "Use this contract, instead of .envctl.yaml" },
+  profile: { short: "p", value: "NAME", help: "Use this vault profile" },
+  dotenv: { value: "FILE", help: "Read values from this file too; repeat it, and the last one wins" },
+  group: { short: "g", value: "NAME", help: "Only the variables of this group" },
+  set: { value: "NAME", help: "Only the variables of this set" },
+  var: { value: "NAME", help: "Only this variable" },
+  base: { value: "REF", help: "Compare with this commit or branch" },
+  "fail-on": { value: "LEVEL", choices: FAIL_ON, help: "Exit 1 on: error (default), warning or never" },
+  "postgres-url": { value: "URL", help: "Make databases on this server (default: WT_POSTGRES_URL)" },
+  "dry-run": { help: "Show what would be done, and change nothing" },
+  all: { help: "Every stack of this repository" },
+  yes: { short: "y", help: "Remove several stacks without asking" },
+  lines: { short: "n", value: "N", help: "Lines of each log (default: 100)" },
+};
+
+const VALUE_OPTIONS = ["contract", "profile", "dotenv", "group", "set", "var"];
+
+const COMMANDS: Command[] = [
+  {
+    name: "up",
+    help: {
+      summary: "Start this worktree's stack; with a command, run that and then remove it",
+      example: "wt-action up --base main -- npm test",
+    },
+    runs: "optionally",
+    options: ["config", ...VALUE_OPTIONS, "base", "fail-on", "postgres-url", "dry-run"],
+    run: async (args) => (await import("./commands/up.js")).run(args),
+  },
+  {
+    name: "down",
+    help: { summary: "Remove this worktree's stack, or the one named", example: "wt-action down --all --yes" },
+    operands: ["[ID]"],
+    options: ["all", "yes", "postgres-url", "dry-run"],
+    run: async (args) => (await import("./commands/down.js")).run(args),
+  },
+  {
+    name: "list",
+    help: { summary: "Show every stack, with its status now", example: "wt-action list --json" },
+    options: ["postgres-url"],
+    run: async (args) => (await import("./commands/list.js")).run(args),
+  },
+  {
+    name: "logs",
+    help: { summary: "Show the end of this worktree's logs, with secrets hidden", example: "wt-action logs api -n 20" },
+    operands: ["[NAME]"],
+    options: ["lines"],
+    run: async (args) => (await import("./commands/logs.js")).run(args),
+  },
+];
+
+export const wtAction: Program = {
+  name: "wt-action",
+  summary: "Gives each git worktree or pull request a stack of its own",
+  options: OPTIONS,
+  common: ["directory", "pr", "key", "json"],
+  commands: COMMANDS,
+  dryRun: "up",
+};
