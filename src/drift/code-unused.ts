@@ -117,23 +117,30 @@ function doubt(names: readonly string[], place: { file: string; line?: number })
   });
 }
 
-/** The declared variables for which no sign of use can be found. */
-export async function unusedFindings(side: Side, evidence: Evidence): Promise<Finding[]> {
+/** The declared variables for which no sign of use can be found, and the names that only comments spell. */
+export async function unusedVariables(side: Side, evidence: Evidence) {
   const { contract, referenced } = side.declared;
-  const { scans, unread } = side.program;
+  const inComments = new Set<string>();
   // Without any code, there is nothing to judge by.
-  if (!contract || scans.size === 0) return [];
+  if (!contract || side.program.scans.size === 0) return { variables: [], inComments };
 
   const isIgnored = matcher(contract.drift.ignore);
   const left = new Map([...contract.variables].filter(([name]) => !referenced.has(name) && !isPlatformName(name)));
-  const inComments = new Set<string>();
   strikeUsed(left, side, inComments);
   for (const name of left.keys()) if (isIgnored(name)) left.delete(name);
   await strikeUsedElsewhere(left, side, contract, evidence);
-  if (left.size === 0) return [];
+  return { variables: [...left.values()], inComments };
+}
 
+export async function unusedFindings(side: Side, evidence: Evidence): Promise<Finding[]> {
+  const { contract } = side.declared;
+  const { variables, inComments } = await unusedVariables(side, evidence);
+  if (!contract || variables.length === 0) return [];
+
+  const names = variables.map(({ name }) => name);
   const open = side.reads.computed.find(isOpen);
-  if (open) return [doubt([...left.keys()], { file: open.file, line: open.line })];
-  if (unread[0] !== undefined) return [doubt([...left.keys()], { file: unread[0] })];
-  return [...left.values()].map((variable) => unused(variable, contract, inComments.has(variable.name)));
+  if (open) return [doubt(names, { file: open.file, line: open.line })];
+  const [unread] = side.program.unread;
+  if (unread !== undefined) return [doubt(names, { file: unread })];
+  return variables.map((variable) => unused(variable, contract, inComments.has(variable.name)));
 }

@@ -1,0 +1,84 @@
+import { posix } from "node:path";
+import type { Contract, Variable } from "../contract/model.js";
+import { VARIABLE_NAME } from "../contract/schema.js";
+import { redactor } from "../report/redact.js";
+import { readDotenv, type DotenvEntry } from "../source/dotenv.js";
+import type { Project } from "../source/tree.js";
+import { declaredNames } from "./code-declared.js";
+import { undeclaredDemands } from "./code-undeclared.js";
+import { unusedVariables } from "./code-unused.js";
+import { draftVariable, type Draft } from "./infer-variable.js";
+import { demandsOf } from "./scan/demand.js";
+import { scanner } from "./scan/program.js";
+import { readsOf } from "./scan/reads.js";
+import { interestIn } from "./scan/sketch.js";
+import { findTemplates } from "./template.js";
+import type { Finding } from "../report/finding.js";
+
+export interface Inference {
+  templates: readonly string[];
+  variables: Draft[];
+  /** Names from the templates for which no use was found. */
+  unused: string[];
+  /** What was wrong with the templates. */
+  findings: Finding[];
+}
+
+/** A contract of these names alone, which is all that the comparisons with code look at. */
+function contractOf(file: string, names: Iterable<string>): Contract {
+  const plain = { type: "string", description: "", sensitive: true, markedSensitive: false, required: false } as const;
+  const variable = (name: string): Variable => ({ ...plain, name, at: { file }, renamedFrom: [], groups: [] });
+  return {
+    file,
+    origin: "contract",
+    imports: new Map(),
+    variables: new Map([...names].map((name) => [name, variable(name)])),
+    sets: new Map(),
+    environments: [],
+    drift: { ignore: [], exclude: [], rules: {} },
+  };
+}
+
+/** Drafts a contract from the templates and the code. A contract that is there already plays no part. */
+export async function inferContract(project: Project): Promise<Inference> {
+  const { tree, directory } = project;
+  const templates = await findTemplates(project);
+  const entries = new Map<string, DotenvEntry[]>();
+  const findings: Finding[] = [];
+  for (const file of templates) {
+    const dotenv = await readDotenv(tree, file);
+    findings.push(...(dotenv?.findings.filter(({ severity }) => severity === "error") ?? []));
+    for (const entry of dotenv?.entries ?? []) {
+      if (VARIABLE_NAME.test(entry.name)) entries.set(entry.name, [...(entries.get(entry.name) ?? []), entry]);
+    }
+  }
+
+  const files = await tree.list();
+  const declared = await declaredNames(tree, files, directory, contractOf(posix.join(directory, ".envctl.yaml"), entries.keys()));
+  const interest = interestIn(declared.everywhere, () => false);
+  const program = await scanner({ directory, isExcluded: () => false, interest }).scan(tree, files);
+  const reads = readsOf(program);
+  const demands = new Map([
+    ...demandsOf(program, reads.named, ({ name }) => entries.has(name)),
+    ...[...undeclaredDemands(program, reads, declared)].sort(([a], [b]) => (a < b ? -1 : 1)),
+  ]);
+
+  // The main template alone says what must be set: it is the one that people copy.
+  const main = (await readDotenv(tree, templates[0] ?? ".env.example"))?.entries ?? [];
+  const set = new Set(main.filter(({ commented }) => !commented).map(({ name }) => name));
+  const drafts = [...new Set([...entries.keys(), ...demands.keys()])].map((name) => {
+    const lines = (entries.get(name) ?? []).map((entry) => (set.has(name) ? entry : { ...entry, commented: true }));
+    return draftVariable(name, lines, demands.get(name), templates.length > 0);
+  });
+
+  const secrets = drafts.flatMap(({ name, sensitive }) => (sensitive === false ? [] : (entries.get(name) ?? [])));
+  const redact = redactor(secrets.map(({ value }) => value).filter((value) => value.length >= 8));
+  const evidence = { interest, directory, mentions: new Map(), libraries: new Map() };
+  const { variables: unused } = await unusedVariables({ program, reads, declared, files }, evidence);
+  return {
+    templates,
+    variables: drafts.map((draft) => ({ ...draft, description: redact(draft.description) })),
+    unused: unused.map(({ name }) => name),
+    findings,
+  };
+}
