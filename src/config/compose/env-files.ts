@@ -5,15 +5,19 @@ import { inCheckout } from "./checkout.js";
 import { interpolate, type Variables } from "./interpolate.js";
 
 const MARKS = ["example", "sample", "template", "dist"];
+/** `{{ NAME | default }}` in a template, which another tool was meant to fill. */
+const HOLE = /\{\{[^{}|]*(?:\|([^{}]*))?\}\}/g;
 
 /** An env file's values as Compose reads them: references to `given` and to earlier lines are filled in. */
 export async function readValues(tree: Tree, file: string, given: Variables): Promise<Variables | undefined> {
   const dotenv = await readDotenv(tree, file);
   if (!dotenv) return undefined;
+  const isTemplate = MARKS.some((mark) => posix.basename(file).includes(mark));
   const values = new Map<string, string>();
   const known = new Map(given);
-  for (const { name, value, quote, commented } of dotenv.entries) {
-    if (commented) continue;
+  for (const { name, value: written, quote, commented } of dotenv.entries) {
+    const value = isTemplate ? written.replace(HOLE, (_, fallback?: string) => fallback?.trim() ?? "") : written;
+    if (commented || (value === "" && written !== "")) continue;
     const expanded = quote === "'" ? value : expand(value, known);
     values.set(name, expanded);
     if (!given.has(name)) known.set(name, expanded);
