@@ -77,8 +77,9 @@ function reportUnusedKeys<T>(document: Document, definition: Definition<T>, { cu
 function skippedNotice(skipped: ReadonlyMap<string, Place>, file: string): Finding[] {
   const [first] = skipped.values();
   if (!first) return [];
-  const keys = [...skipped.keys()].slice(0, MAX_NAMED_KEYS).map((key) => `\`${key}\``);
-  const more = skipped.size > keys.length ? ` and ${skipped.size - keys.length} more` : "";
+  const outermost = [...skipped.keys()].filter((key) => !skipped.has(key.replace(/\.?[^.]*$/, "")));
+  const keys = outermost.slice(0, MAX_NAMED_KEYS).map((key) => `\`${key}\``);
+  const more = outermost.length > keys.length ? ` and ${outermost.length - keys.length} more` : "";
   const message = `Skipped in CI, as laptop-only or unknown: ${keys.join(", ")}${more}.`;
   return [finding("config-warning", { ...first, severity: "notice", message, scope: `skipped in ${file}` })];
 }

@@ -18,6 +18,14 @@ while [ $# -gt 0 ]; do
 done
 exec "$@"`;
 
+const MISE = `case "$1" in
+  trust | install | i | activate | env) ;;
+  exec | x) while [ "$1" != -- ]; do shift; done; shift; exec "$@" ;;
+  *) echo "mise is not installed" >&2; exit 127 ;;
+esac`;
+
+const GIT_HOOK_MANAGER = `[ "$1" = install ]`;
+
 const PHP_SITE_MANAGER = `case "$1" in php | composer) exec "$@" ;; esac`;
 
 /** Programs that laptops have and runners lack. What they wrap is run, and the rest of their work is not needed. */
@@ -25,6 +33,9 @@ const STAND_INS = new Map([
   ["wt", WORKTRUNK],
   ["zsh", `exec bash "$@"`],
   ["direnv", `if [ "$1" = exec ]; then shift 2; exec "$@"; fi`],
+  ["mise", MISE],
+  ["lefthook", GIT_HOOK_MANAGER],
+  ["pre-commit", GIT_HOOK_MANAGER],
   ["herd", PHP_SITE_MANAGER],
   ["valet", PHP_SITE_MANAGER],
   ...["open", "code", "cursor", "zed", "osascript", "pbcopy"].map((name) => [name, NOTHING] as const),

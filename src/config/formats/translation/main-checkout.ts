@@ -34,8 +34,10 @@ export async function mainCheckoutFor(
   project: Project,
   at: Place,
 ): Promise<Pick<StackConfig, "mainCheckout" | "envFiles">> {
-  const root = String.raw`\$\{?(?:${namesOfRoot(config).join("|")})\b(?:[^{}\s]*\})?`;
-  if (!new RegExp(root).test(scripts)) return { envFiles: config.envFiles };
+  const names = namesOfRoot(config);
+  const root = String.raw`\$\{?(?:${[TOKEN_NAME, ...names].join("|")})\b(?:[^{}\s]*\})?`;
+  // A variable may be read where we do not look, such as in a Makefile.
+  if (names.length === 0 && !scripts.includes(TOKEN_NAME)) return { envFiles: config.envFiles };
 
   const pathsAt = (pattern: RegExp) =>
     [...scripts.matchAll(pattern)].flatMap(([, path = ""]) => {
@@ -66,7 +68,7 @@ export async function mainCheckoutFor(
 function namesOfRoot(config: StackConfig): string[] {
   const variables = [config.env, ...commandsOf(config).map(({ env }) => env)].flatMap((env) => [...(env ?? [])]);
   const holders = variables.filter(([, [first]]) => typeof first === "object" && first.kind === "main-checkout");
-  return [...new Set([TOKEN_NAME, ...holders.map(([name]) => name)])];
+  return [...new Set(holders.map(([name]) => name))];
 }
 
 function linksEnvFile(scripts: string): boolean {
