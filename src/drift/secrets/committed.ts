@@ -1,0 +1,46 @@
+import type { Contract } from "../../contract/model.js";
+import type { Finding } from "../../report/finding.js";
+import { gitRecords } from "../../source/git.js";
+import { readText } from "../../source/text.js";
+import type { Base, Project } from "../../source/tree.js";
+import { isEnvFile } from "../env-files.js";
+import { findLeaks, VAULT_MARKS, worthHunting, type Leak } from "./leaks.js";
+
+/** A bare vault key has no mark to search for. */
+const KEY_FILE = /(key|secret|vault|master)[\w-]*(\.(txt|bak|old))?$/i;
+
+/** The secrets in the project's tracked files. One that the base has in the same file is `existing`. */
+export async function committedSecrets(
+  project: Project,
+  { contract, base, secrets }: { contract?: Contract; base?: Base; secrets: ReadonlyMap<string, string> },
+): Promise<Finding[]> {
+  if (!project.git) return [];
+  const hunted = worthHunting(secrets, contract);
+  const [marked, listed] = await Promise.all([filesHolding(project, [...VAULT_MARKS, ...hunted.values()]), project.tree.list()]);
+  const prefix = project.directory === "" ? "" : `${project.directory}/`;
+  // Git's search is far quicker than reading every file, but it does not see into UTF-16.
+  const isSuspect = (file: string) => marked.has(file) || base?.changed?.has(file) === true || KEY_FILE.test(file) || isEnvFile(file);
+
+  const leaks = new Map<string, Leak[]>();
+  for (const file of listed.filter((it) => it.startsWith(prefix) && isSuspect(it))) {
+    const found = findLeaks(file, (await readText(project.tree, file))?.text ?? "", hunted);
+    if (found.length > 0) leaks.set(file, found);
+  }
+  if (leaks.size === 0) return [];
+
+  const findings: Finding[] = [];
+  for (const file of new Set(await gitRecords(project.root, ["ls-files", "-z"]))) {
+    const found = leaks.get(file);
+    if (!found) continue;
+    const before = base && (await readText(base.tree, file))?.text;
+    for (const { value, finding } of found) findings.push(before?.includes(value) ? { ...finding, existing: true } : finding);
+  }
+  return findings;
+}
+
+async function filesHolding({ root, directory }: Project, texts: readonly string[]): Promise<Set<string>> {
+  const search = ["grep", "-z", "-l", "--no-color", "--no-textconv", "--no-recurse-submodules", "-F", "-f", "-"];
+  // The texts go through a pipe: other users of the machine can see a command line.
+  const input = `${texts.join("\n")}\n`;
+  return new Set(await gitRecords(root, ["--literal-pathspecs", ...search, "--", directory || "."], { input }));
+}

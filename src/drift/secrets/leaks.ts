@@ -1,0 +1,123 @@
+import { createHash } from "node:crypto";
+import type { Contract } from "../../contract/model.js";
+import { finding, type Finding } from "../../report/finding.js";
+import { parseDotenv } from "../../source/dotenv.js";
+import { lineFinder } from "../../source/text.js";
+import { isAside, isEnvFile, isLocalEnvFile, isTemplate } from "../env-files.js";
+import { ignoredLines } from "../ignore-comment.js";
+import { isCounted, isSecret, looksRandom } from "./judge.js";
+import { findTokens } from "./tokens.js";
+
+/** A secret in a file. `value` is there to compare with other versions of the file, and is never printed. */
+export interface Leak {
+  kind: "vault_payload" | "master_key" | "legacy_master_key" | "sensitive_value" | "token";
+  value: string;
+  finding: Finding;
+}
+
+interface Hit extends Pick<Leak, "kind" | "value"> {
+  what: string;
+  offset: number;
+  variable?: string;
+}
+
+/** Every vault payload and every key inside a longer text holds one of these. */
+export const VAULT_MARKS = ["ENVCTL-VAULT-V1:", "ENVCTL-MASTER-KEY-V1:", "ENVCTL_VAULT_KEY"];
+const MASTER_KEY = /ENVCTL-MASTER-KEY-V1:([\da-f]{16}):([\w-]{43}=)/g;
+const ASSIGNED_KEY = /ENVCTL_VAULT_KEY["']?[ \t]*[=:][ \t]*["']?([\w-]{43}=)/g;
+/** Checksums and public keys can have the shape of a bare vault key. */
+const NOT_A_KEY = /(\.|\b)(pub|public|sha\d*|sum|checksum|hash|digest|etag)\b[^/]*$/i;
+
+/** Those of the resolved sensitive values that are secrets, each with its variable. */
+export function worthHunting(secrets: ReadonlyMap<string, string>, contract: Contract | undefined): Map<string, string> {
+  const variables = [...(contract?.variables.values() ?? [])];
+  const published = new Set(variables.flatMap((it) => [it.default, ...(it.choices ?? [])]));
+  const hunted = new Map<string, string>();
+  for (const [name, value] of secrets) {
+    const marked = contract?.variables.get(name)?.markedSensitive ?? false;
+    if (!published.has(value) && isSecret(name, value, marked)) hunted.set(name, searchText(value));
+  }
+  return hunted;
+}
+
+/** A value of several lines is indented or escaped in a file, but its longest line stays whole. */
+function searchText(value: string): string {
+  const lines = value.split(/[\r\n\0]/).map((line) => line.trim());
+  const random = lines.filter(looksRandom);
+  // The first line of a private key is much the same for all keys of its kind.
+  const candidates = random.length > 2 ? random.slice(1) : random.length > 0 ? random : lines;
+  return candidates.reduce((longest, line) => (line.length > longest.length ? line : longest));
+}
+
+/** One leak for each variable, or else for each secret, that the file holds. */
+export function findLeaks(file: string, text: string, hunted: ReadonlyMap<string, string>): Leak[] {
+  const illustrative = isTemplate(file) || isLocalEnvFile(file);
+  const tokens = isEnvFile(file) ? findTokens(text, illustrative) : [];
+  const hits: Hit[] = [
+    ...vaultHits(file, text),
+    ...tokens.map((token): Hit => ({ kind: "token", ...token })),
+    ...valueHits(file, text, hunted),
+  ];
+  if (hits.length === 0) return [];
+
+  const lineOf = lineFinder(text);
+  const ignored = ignoredLines(text);
+  const names = isEnvFile(file) ? namesByLine(file, text) : undefined;
+  const leaks = new Map<string, Leak>();
+  for (const hit of hits) {
+    const line = lineOf(hit.offset);
+    const variable = hit.variable ?? names?.get(line);
+    const key = variable ?? hit.value;
+    if (ignored.has(line) || leaks.has(key)) continue;
+    leaks.set(key, { kind: hit.kind, value: hit.value, finding: describe({ ...hit, variable }, file, line) });
+  }
+  return [...leaks.values()];
+}
+
+function namesByLine(file: string, text: string): Map<number, string> {
+  const names = new Map<number, string>();
+  for (const { name, line, endLine } of parseDotenv(file, text).entries) {
+    for (let at = line; at <= endLine; at++) names.set(at, name);
+  }
+  return names;
+}
+
+function vaultHits(file: string, text: string): Hit[] {
+  const whole = text.trim();
+  if (whole.startsWith("ENVCTL-VAULT-V1:")) {
+    return [{ kind: "vault_payload", what: "an encrypted envctl vault", value: whole, offset: 0 }];
+  }
+  const what = "an envctl master key";
+  if (/^[\w-]{43}=$/.test(whole) && !NOT_A_KEY.test(file) && !isAside(file)) {
+    return [{ kind: "legacy_master_key", what, value: whole, offset: 0 }];
+  }
+  const idOf = (key: string) => createHash("sha256").update(key).digest("hex").slice(0, 16);
+  return [
+    ...[...text.matchAll(MASTER_KEY)]
+      .filter(([, id, key = ""]) => id === idOf(key))
+      .map((match): Hit => ({ kind: "master_key", what, value: match[0], offset: match.index })),
+    ...[...text.matchAll(ASSIGNED_KEY)]
+      .filter(([, key = ""]) => looksRandom(key))
+      .map((match): Hit => ({ kind: "legacy_master_key", what, value: match[0], offset: match.index })),
+  ];
+}
+
+function valueHits(file: string, text: string, hunted: ReadonlyMap<string, string>): Hit[] {
+  // A job that checks its contract against the committed values for tests has leaked nothing.
+  if (isLocalEnvFile(file)) return [];
+  return [...hunted].flatMap(([variable, value]): Hit[] => {
+    const offset = text.indexOf(value);
+    if (offset === -1 || (isTemplate(file) && isCounted(value))) return [];
+    return [{ kind: "sensitive_value", what: "", value, offset, variable }];
+  });
+}
+
+function describe({ kind, what, variable }: Hit, file: string, line: number): Finding {
+  const holder = variable === undefined ? `\`${file}\`` : `\`${variable}\` in \`${file}\``;
+  const message = kind === "sensitive_value" ? `The value of \`${variable ?? ""}\` is in \`${file}\`.` : `${holder} holds ${what}.`;
+  const fix =
+    kind === "vault_payload"
+      ? "Take the file out of git with `git rm --cached`, and keep the vault outside the repository."
+      : "Remove it from the file. If it was ever pushed, replace the secret too: git's history keeps it.";
+  return finding("committed-secret", { message, fix, variable, file, line, scope: file });
+}

@@ -1,0 +1,90 @@
+import { posix } from "node:path";
+import { folderOf } from "../config/paths.js";
+import type { Contract, Variable } from "../contract/model.js";
+import { readDotenv, type Dotenv } from "../source/dotenv.js";
+import type { Project } from "../source/tree.js";
+import { isAside, isTemplate } from "./env-files.js";
+
+const CONTRACT_NAME = /^\.envctl(\.schema)?\.ya?ml$/;
+const USUAL_NAMES = [".env.example", ".env.sample", ".env.template", ".example.env", ".env.dist"];
+const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
+
+export interface Template extends Dotenv {
+  file: string;
+}
+
+/** The project's env templates, the main one first. Those of tests, examples and other projects are left out. */
+export async function findTemplates({ tree, directory }: Project): Promise<string[]> {
+  const prefix = directory === "" ? "" : `${directory}/`;
+  const files = (await tree.list()).filter((file) => file.startsWith(prefix) && /env|\.vars/.test(file));
+  const otherProjects = files
+    .filter((file) => CONTRACT_NAME.test(posix.basename(file)) && folderOf(file) !== directory)
+    .map((file) => `${folderOf(file)}/`);
+  return files
+    .filter((file) => isTemplate(file) && !isAside(file.slice(prefix.length)))
+    .filter((file) => !otherProjects.some((folder) => file.startsWith(folder)))
+    .sort((a, b) => depth(a) - depth(b) || rank(a) - rank(b) || a.length - b.length);
+}
+
+function depth(file: string): number {
+  return file.split("/").length;
+}
+
+function rank(file: string): number {
+  const name = posix.basename(file);
+  if (USUAL_NAMES.includes(name)) return USUAL_NAMES.indexOf(name);
+  return USUAL_NAMES.length + (/test|\bci\b|e2e/.test(name) ? 1 : 0);
+}
+
+export async function readTemplates(project: Project): Promise<Template[]> {
+  const templates: Template[] = [];
+  for (const file of await findTemplates(project)) {
+    const dotenv = await readDotenv(project.tree, file);
+    if (dotenv) templates.push({ file, ...dotenv, entries: dotenv.entries.filter((it) => VARIABLE_NAME.test(it.name)) });
+  }
+  return templates;
+}
+
+/** Stands in for an absent contract: names only. Undefined without a template, or when one cannot be read. */
+export async function templateContract(project: Project): Promise<Contract | undefined> {
+  const templates = await readTemplates(project);
+  const [main] = templates;
+  if (!main || templates.some(isUnreadable)) return undefined;
+
+  const variables = new Map<string, Variable>();
+  const folders = new Set<string>();
+  for (const { file, entries } of templates) {
+    // A folder's further templates are for one set-up or another, so not everyone needs their keys.
+    const isMain = !folders.has(folderOf(file));
+    folders.add(folderOf(file));
+    for (const { name, line, commented, comment } of entries) {
+      const required = isMain && !commented;
+      const known = variables.get(name);
+      if (known && (known.required || !required)) continue;
+      variables.set(name, {
+        name,
+        at: { file, line },
+        type: "string",
+        description: comment,
+        sensitive: true,
+        markedSensitive: false,
+        required,
+        renamedFrom: [],
+        groups: [],
+      });
+    }
+  }
+  return {
+    file: main.file,
+    origin: "template",
+    imports: new Map(templates.map(({ file }) => [file, []])),
+    variables,
+    sets: new Map(),
+    environments: [],
+    drift: { ignore: [], exclude: [], rules: {} },
+  };
+}
+
+export function isUnreadable({ findings }: Dotenv): boolean {
+  return findings.some(({ severity }) => severity === "error");
+}
