@@ -14,7 +14,7 @@ import { APP, commands, containing, type Reading, text } from "./translation/rea
 const PORTS = 10;
 const SERVER = /^(dev|run|web|app|server?|start|frontend)$/i;
 const CHORE = /test|lint|check|format|fmt|build|e2e|deploy|release|migrat|seed|reset|clean/i;
-const isConductorJson = containing(/"runScriptMode"|"scripts"\s*:\s*\{[^]*"(setup|run|archive)"\s*:/);
+const isConductorJson = containing(/"runScriptMode"|"scripts"\s*:\s*\{[^]{0,4000}"(setup|run|archive)"\s*:/);
 
 const runMode = z.enum(["concurrent", "nonconcurrent"]);
 const scalar = z.union([z.string(), z.number(), z.boolean()]);

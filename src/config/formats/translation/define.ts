@@ -6,8 +6,9 @@ import { parseShape } from "../../../source/shape.js";
 import type { Tree } from "../../../source/tree.js";
 import type { Format } from "../../format.js";
 import { emptyConfig, type StackConfig } from "../../model.js";
+import { salvage } from "../../salvage.js";
 import { cursorIn } from "../../stack-file/cursor.js";
-import { withoutFaults, unusedKeys } from "./keys.js";
+import { unusedKeys } from "./keys.js";
 import { inPlaceOfLaptop } from "./laptop.js";
 import { previewHint } from "./preview-hint.js";
 import type { Parts, Reading } from "./reading.js";
@@ -57,7 +58,7 @@ function readShape<T>(document: Document, shape: z.ZodMiniType<T>, findings: Fin
   const whole = { ...document, value: document.value ?? {} };
   const { value, problems } = parseShape(whole, shape);
   findings.push(...asFindings(problems, "config"));
-  return value ?? shape.safeParse(withoutFaults(whole.value, shape)).data;
+  return value ?? salvage(whole.value, shape);
 }
 
 function reportUnusedKeys<T>(document: Document, definition: Definition<T>, { cursor, skip }: Reading): void {

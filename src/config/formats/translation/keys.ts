@@ -52,20 +52,3 @@ export function unusedKeys(value: unknown, shape: z.core.$ZodType, path: Path = 
     return [{ path: [...path, key], known: false, guess: nearest(key, absent) }];
   });
 }
-
-/** A copy without the keys whose values do not fit the shape. */
-export function withoutFaults(value: unknown, shape: z.ZodMiniType): unknown {
-  const faults = new Set(shape.safeParse(value).error?.issues.map(({ path }) => JSON.stringify(holdingKey(path))));
-  const copy = (item: unknown, path: Path): unknown => {
-    if (Array.isArray(item)) return item.map((element, index) => copy(element, [...path, index]));
-    if (!isMapping(item)) return item;
-    const sound = Object.entries(item).filter(([key]) => !faults.has(JSON.stringify([...path, key])));
-    return Object.fromEntries(sound.map(([key, child]) => [key, copy(child, [...path, key])]));
-  };
-  return copy(value, []);
-}
-
-// A list goes as a whole, because dropping one item would move the others off their lines.
-function holdingKey(path: Path): Path {
-  return path.slice(0, path.findLastIndex((step) => typeof step === "string") + 1);
-}

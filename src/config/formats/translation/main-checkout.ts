@@ -8,11 +8,12 @@ import { knownText } from "./reading.js";
 
 type Copy = NonNullable<StackConfig["mainCheckout"]>["copies"][number];
 
+const MAX_PATHS = 200;
 const TOKEN_NAME = "WT_MAIN_CHECKOUT";
 const PATH = String.raw`"?/"?([\w./@-]+)(?![\w./@*$-])`;
 /** Scripts often keep the main checkout's path in a variable of their own. */
 const UNDER_ANY_VARIABLE = new RegExp(String.raw`\$\{?\w+\}?${PATH}`, "g");
-const PLAIN_LINK = /\bln +-[a-eg-z]*s[a-eg-z]* +(?!-f)/;
+const PLAIN_LINK = /\bln +-[a-eg-z]{0,4}s[a-eg-z]{0,4} +(?!-f)/;
 const INSTALLED = /(^|\/)(node_modules|vendor|target|\.venv|\.next|\.turbo)$/;
 
 /** The project's folder in the stand-in for a laptop's main checkout. */
@@ -35,12 +36,12 @@ export async function mainCheckoutFor(
   at: Place,
 ): Promise<Pick<StackConfig, "mainCheckout" | "envFiles">> {
   const names = namesOfRoot(config);
-  const root = String.raw`\$\{?(?:${[TOKEN_NAME, ...names].join("|")})\b(?:[^{}\s]*\})?`;
+  const root = String.raw`\$\{?(?:${[TOKEN_NAME, ...names].join("|")})\b(?:[^{}\s]{0,200}\})?`;
   // A variable may be read where we do not look, such as in a Makefile.
   if (names.length === 0 && !scripts.includes(TOKEN_NAME)) return { envFiles: config.envFiles };
 
   const pathsAt = (pattern: RegExp) =>
-    [...scripts.matchAll(pattern)].flatMap(([, path = ""]) => {
+    [...scripts.matchAll(pattern)].slice(0, MAX_PATHS).flatMap(([, path = ""]) => {
       // The token stands for the repository's root and is followed by the project's folder; a variable holds both.
       const inProject = path.startsWith(`${project.directory}/`) ? inRepository("", path) : undefined;
       return inProject ?? inRepository(project.directory, path) ?? [];

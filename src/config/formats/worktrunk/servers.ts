@@ -2,10 +2,11 @@ import { namedPort } from "../translation/ports.js";
 
 // worktrunk runs servers and one-off tasks alike in the background, so only their wording tells them apart.
 
+const MAX_INSPECTED = 2000;
 const SERVER_NAME = /(^|[-_])(server|serve|watch|watcher)$|^dev$/i;
 const SERVER_COMMAND = [
   /\bwt +step +tether\b/,
-  /\b(npm|pnpm|yarn|bun|deno|make|just|task|mise|composer|turbo|next|nuxt|astro)( +(run|task|(-C|-F|--filter|--prefix|--cwd|--dir) +\S+|-\S+))* +(dev|start|serve|watch|storybook)(:\S+)?(\s|$)/,
+  /\b(npm|pnpm|yarn|bun|deno|make|just|task|mise|composer|turbo|next|nuxt|astro)( +(run|task|(-C|-F|--filter|--prefix|--cwd|--dir) +[^-\s]\S*|-\S+))* +(dev|start|serve|watch|storybook)(:\S+)?(\s|$)/,
   /\b(runserver|phx\.server|rails +s(erver)?|artisan +serve|uvicorn|gunicorn|flask +run|http\.server|nodemon|bin\/dev)(\s|$)/,
   /\b(node|bun|tsx|python3?|ruby) +\S*(server|app|index|main)\.\w+/,
   /\bdocker[ -](compose\b.* up|run\b.* -p)(\s|$)/,
@@ -15,7 +16,8 @@ const DETACHED = /\bdocker\b[^]*\s(-d|--detach|--wait)(\s|$)|\btmux\b/;
 const WRITES_TEXT = /(^|[\s;&|])(echo|printf|cat|sed|tee|wt +config) /;
 
 /** `urlPort` is the port of the address that `wt list` shows. */
-export function isServer(name: string, command: string, urlPort: number | undefined): boolean {
+export function isServer(name: string, script: string, urlPort: number | undefined): boolean {
+  const command = script.slice(0, MAX_INSPECTED);
   if (DETACHED.test(command)) return false;
   if (SERVER_COMMAND.some((pattern) => pattern.test(command))) return true;
   if (WRITES_TEXT.test(command)) return false;

@@ -7,7 +7,7 @@ import { portOf, type PortNames } from "./containers.js";
 import type { EnvFileEntry, Patch } from "./shape.js";
 
 /** The port follows the host, so a password that starts with a digit is not taken for it. */
-const AROUND_PORT = /^((?:[a-z][\w+.-]*:\/\/)?(?:[^/@]*@)?(?:\[[^\]]*\]|[^:/?#@]*):)\d+(?![^/]*@)(.*)$/is;
+const AROUND_PORT = /^((?:[a-z][\w+.-]*:\/\/)?(?:[^/@]*@)?(?:\[[^\]]*\]|[^:/?#@]*):)\d{1,5}(?!\d|[^/]*@)(.*)$/is;
 
 export async function patchedFile(
   entry: EnvFileEntry,

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { MAX_SERVICES } from "../../validate.js";
 import { laptopOnly, nonEmpty, portNumber, stringMap, strings } from "../translation/keys.js";
 
 const positive = z.int().check(z.gte(1));
@@ -27,8 +28,10 @@ export const shape = z.object({
   baseWorktreePath: laptopOnly(nonEmpty),
   portStride: z._default(positive, 100),
   maxSlots: z._default(positive, 50),
-  services: z.array(z.object({ name: nonEmpty, defaultPort: positive })).check(z.minLength(1)),
-  dockerServices: z._default(z.array(dockerService), []),
+  services: z
+    .array(z.object({ name: nonEmpty, defaultPort: positive }))
+    .check(z.minLength(1), z.maxLength(MAX_SERVICES)),
+  dockerServices: z._default(z.array(dockerService).check(z.maxLength(MAX_SERVICES)), []),
   envFiles: z.array(envFile),
   postSetup: z.optional(strings),
   autoInstall: z._default(z.boolean(), true),
