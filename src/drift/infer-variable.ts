@@ -22,7 +22,8 @@ const SECRET_NAME =
   /SECRET|PASS(?:W|PHRASE|$|_)|PWD|TOKEN|KEY|PRIVATE$|CREDENTIAL|SALT|PEPPER|DSN|CERT|AUTH$|WEBHOOK|LICEN[CS]E|CONN(?:ECTION)?_?STR|(?:^|_)PIN$|(?:DATABASE|DB|POSTGRES|MYSQL|MONGO|REDIS|AMQP|BROKER|SMTP)\w*_UR[LI]$/i;
 const PUBLIC_NAME = /^(?:(?:NEXT_|EXPO_|NUXT_)?PUBLIC_|VITE_|REACT_APP_)/;
 /** A password in a URL, or a long run of letters and digits that could be a token. */
-const SECRET_TEXT = /(?<=:\/\/[^\s:/@]{0,100}:)[^\s@]{1,200}(?=@)|(?<![\w+=-])(?=[\w+=-]{0,200}\d)(?=[\w+=-]{0,200}[a-z])[\w+=-]{20,}/g;
+const SECRET_TEXT =
+  /(?<=:\/\/[^\s:/@]{0,100}:)[^\s@]{1,200}(?=@)|(?<![\w+=-])(?=[\w+=-]{0,200}\d)(?=[\w+=-]{0,200}[a-z])[\w+=-]{20,}/g;
 const MAX_DESCRIPTION = 300;
 
 function looksSecret(text: string): boolean {
@@ -31,7 +32,8 @@ function looksSecret(text: string): boolean {
 
 function guessedType(name: string, value: string): VariableType {
   if (/^(?:true|false)$/i.test(value)) return "bool";
-  if (SECRET_NAME.test(name) && /^\d+$/.test(value) && !/(?:TTL|LENGTH|SIZE|EXPIR\w*|ROUNDS|LIMIT|PORT)$/.test(name)) return "string";
+  if (SECRET_NAME.test(name) && /^\d+$/.test(value) && !/(?:TTL|LENGTH|SIZE|EXPIR\w*|ROUNDS|LIMIT|PORT)$/.test(name))
+    return "string";
   if (/^(?:0|-?[1-9]\d{0,11})$/.test(value) && !/(?:_ID|VERSION|TAG|NAME|CODE|RATE|RATIO)$/.test(name)) return "int";
   return /^[a-z][\w+.-]*:\/\/[^\s,]+$/i.test(value) ? "url" : "string";
 }
@@ -41,14 +43,19 @@ function typeOf(name: string, values: readonly string[], demand: Demand | undefi
   const fromCode = demand?.reads.flatMap(({ type }) => type ?? []) ?? [];
   const guessed = values.map((value) => guessedType(name, value));
   // `Number(x)` is how JavaScript reads a whole number too.
-  const candidates = [...fromCode.map((type) => (type === "port" || (type === "number" && guessed[0] === "int") ? "int" : type)), ...guessed];
+  const candidates = [
+    ...fromCode.map((type) => (type === "port" || (type === "number" && guessed[0] === "int") ? "int" : type)),
+    ...guessed,
+  ];
   const fits = (type: VariableType) => values.every((value) => !value.includes("$") && kindOf({ type }).accepts(value));
   return candidates.find(fits) ?? "string";
 }
 
 /** The default that every read agrees on. */
 function defaultOf(demand: Demand | undefined): string | undefined {
-  const [fallback, ...others] = new Set(demand?.reads.filter(({ need }) => need === "default").map((read) => read.fallback));
+  const [fallback, ...others] = new Set(
+    demand?.reads.filter(({ need }) => need === "default").map((read) => read.fallback),
+  );
   return demand?.need === "default" && others.length === 0 && !/[$\\]/.test(fallback ?? "") ? fallback : undefined;
 }
 
@@ -67,12 +74,21 @@ function sensitivityOf(name: string, type: VariableType, values: readonly string
 }
 
 function descriptionOf(comment: string): string {
-  const text = comment.slice(0, 10 * MAX_DESCRIPTION).replace(SECRET_TEXT, "...").replace(/\s+/g, " ").trim();
+  const text = comment
+    .slice(0, 10 * MAX_DESCRIPTION)
+    .replace(SECRET_TEXT, "...")
+    .replace(/\s+/g, " ")
+    .trim();
   return text.length > MAX_DESCRIPTION ? `${text.slice(0, text.lastIndexOf(" ", MAX_DESCRIPTION))} ...` : text;
 }
 
 /** `entries` are the variable's lines in the templates, and `demand` is what the code asks of it. */
-export function draftVariable(name: string, entries: readonly DotenvEntry[], demand: Demand | undefined, hasTemplate: boolean): Draft {
+export function draftVariable(
+  name: string,
+  entries: readonly DotenvEntry[],
+  demand: Demand | undefined,
+  hasTemplate: boolean,
+): Draft {
   const entry = entries.find(({ commented }) => !commented) ?? entries[0];
   const fallback = defaultOf(demand);
   const values = [...entries.map(({ value }) => value), fallback ?? ""].filter((value) => value !== "");
@@ -90,6 +106,8 @@ export function draftVariable(name: string, entries: readonly DotenvEntry[], dem
     default: isSafe && (type === "string" || !entries.some(({ value }) => value === "")) ? fallback : undefined,
     sensitive,
     allowsBlank,
-    remark: isMissed ? "Some code fails without it. If that code always runs, set it in the template and require it." : undefined,
+    remark: isMissed
+      ? "Some code fails without it. If that code always runs, set it in the template and require it."
+      : undefined,
   };
 }

@@ -3,7 +3,8 @@ import type { Inference } from "./infer.js";
 
 /** Quoted unless both YAML 1.1, which the Python envctl reads, and YAML 1.2 take it for the same plain text. */
 function scalar(text: string): string {
-  const isPlain = /^[A-Za-z_](?:[\w ./()'-]*[\w.)])?$/.test(text) && !/^(?:y|n|yes|no|on|off|true|false|null)$/i.test(text);
+  const isPlain =
+    /^[A-Za-z_](?:[\w ./()'-]*[\w.)])?$/.test(text) && !/^(?:y|n|yes|no|on|off|true|false|null)$/i.test(text);
   const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return isPlain ? text : JSON.stringify(text).replace(/[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g, escape);
 }

@@ -54,7 +54,12 @@ export async function inferContract(project: Project): Promise<Inference> {
   }
 
   const files = await tree.list();
-  const declared = await declaredNames(tree, files, directory, contractOf(posix.join(directory, ".envctl.yaml"), entries.keys()));
+  const declared = await declaredNames(
+    tree,
+    files,
+    directory,
+    contractOf(posix.join(directory, ".envctl.yaml"), entries.keys()),
+  );
   const interest = interestIn(declared.everywhere, () => false);
   const program = await scanner({ directory, isExcluded: () => false, interest }).scan(tree, files);
   const reads = readsOf(program);
