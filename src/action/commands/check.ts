@@ -1,0 +1,92 @@
+import type { Selection } from "../../contract/model.js";
+import { eventBase, namedBase, type BaseSearch } from "../../github/base.js";
+import { checkedOut } from "../../github/checkout.js";
+import { trustOf } from "../../github/event.js";
+import { review, type ReviewOptions } from "../../pipeline/review.js";
+import { Failure, messageOf } from "../../report/failure.js";
+import { openProject } from "../../source/project.js";
+import { Unreadable, type Base } from "../../source/tree.js";
+import { subjectOf, type Context, type Outcome } from "../context.js";
+import { jobEnvironment, publicEnvironment } from "../environment.js";
+import { inWorkspace, type Inputs } from "../inputs.js";
+import { runInput } from "../run-input.js";
+import { saveInstance } from "../state.js";
+
+/** `auto` and `check`: the review, and for `auto` the stack. */
+export async function check(context: Context): Promise<Outcome> {
+  const { inputs, event, pulls, github, log } = context;
+  const [pull] = pulls;
+  const project = await openProject(inWorkspace(), inputs["working-directory"]);
+  const search = { project, head: await checkedOut(project), event, pull, github, token: inputs["github-token"] };
+  await requireCheckout(search);
+  const base = await findBase(context, search);
+  const { withoutSecrets, mustNotStart } = trustOf(event, pull);
+
+  const options: ReviewOptions = {
+    project,
+    base,
+    subject: subjectOf(context, pull),
+    contract: inputs.contract,
+    config: inputs.config,
+    profile: inputs.profile,
+    selection: selectionOf(inputs),
+    dotenv: inputs.dotenv,
+    cwd: inWorkspace(inputs["working-directory"]),
+    env: mustNotStart ? await publicEnvironment(project, base, inputs.contract) : jobEnvironment(),
+    stack: inputs.command === "check" ? "false" : inputs.stack,
+    skip: mustNotStart ? `a fork's code is never started under \`${event.name}\`` : undefined,
+    unprivileged: mustNotStart ? "fork" : withoutSecrets,
+    onSecret: log.mask,
+  };
+  if (inputs["dry-run"]) return { report: (await review(options)).report, pull };
+  const { report, stack } = options.stack === "false" ? { ...(await review(options)), stack: undefined } : await start(context, options);
+  return { report: await runInput(context, report, stack), pull, stack };
+}
+
+async function start({ inputs, log, signal }: Context, options: ReviewOptions) {
+  const [{ run }, { newInstance }] = await Promise.all([
+    import("../../pipeline/run.js"),
+    import("../../stack/labels.js"),
+  ]);
+  const instance = newInstance();
+  // First, so that the post step can clean up however this one ends.
+  saveInstance(instance);
+  return run({
+    ...options,
+    instance,
+    withheld: [inputs["github-token"]],
+    postgresUrl: inputs["postgres-url"],
+    signal,
+    onProgress: log.info,
+  });
+}
+
+function selectionOf({ group, set }: Inputs): Selection | undefined {
+  if (group !== undefined) return { kind: "group", name: group };
+  return set === undefined ? undefined : { kind: "set", name: set };
+}
+
+/** Checking the wrong files would say "all clear" of a pull request that was never read. */
+async function requireCheckout({ project, head, event, pull }: BaseSearch): Promise<void> {
+  if (!head && (await project.tree.list()).length === 0) {
+    throw new Failure("The workspace is empty. Add `actions/checkout` before this step.");
+  }
+  if (!head || !pull || event.name === "pull_request" || head.sha !== event.sha) return;
+  if ([head.sha, ...head.parents].includes(pull.head.sha)) return;
+  throw new Failure(
+    `Under \`${event.name}\` the checkout holds \`${event.branch}\`, not pull request ${pull.number}. ` +
+      `Give \`actions/checkout\` the input \`ref: refs/pull/${pull.number}/merge\`.`,
+  );
+}
+
+async function findBase({ inputs, log }: Context, search: BaseSearch): Promise<Base | undefined> {
+  if (inputs.base === "none") return undefined;
+  try {
+    return await (inputs.base === undefined ? eventBase(search) : namedBase(search, inputs.base));
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    const fix = error instanceof Unreadable ? error.fix : "";
+    log.annotate("warning", `Nothing was compared, and every finding counts as new. ${messageOf(error)} ${fix}`.trim());
+    return undefined;
+  }
+}

@@ -1,0 +1,3 @@
+import { mainStep } from "./main-step.js";
+
+process.exitCode = (await mainStep()) ? 0 : 1;
