@@ -35,7 +35,8 @@ export async function findDrift(input: DriftInput): Promise<Drift> {
     base ? contractChanges(contract, base) : [],
   ]);
   const current = await withoutIgnored(distinct([...head.findings, ...code.head]), project.tree);
-  const earlier = base && head.findings.length > 0 ? await fileDrift({ ...project, tree: base.tree }, base.contract) : undefined;
+  const earlier =
+    base && head.findings.length > 0 ? await fileDrift({ ...project, tree: base.tree }, base.contract) : undefined;
   const compared = markExisting(current, [...(earlier?.findings ?? []), ...code.base]);
   const findings = applySettings([...changes, ...compared, ...leaks], contract, project.directory);
 
@@ -44,7 +45,10 @@ export async function findDrift(input: DriftInput): Promise<Drift> {
 }
 
 /** The comparisons that read only a few files, and so can simply be run on both sides. */
-async function fileDrift(project: Project, contract: Contract | undefined): Promise<{ findings: Finding[]; gaps?: Gaps }> {
+async function fileDrift(
+  project: Project,
+  contract: Contract | undefined,
+): Promise<{ findings: Finding[]; gaps?: Gaps }> {
   const gaps = contract?.environments.length
     ? await (await import("./environments/gaps.js")).environmentGaps(project, contract)
     : undefined;

@@ -9,7 +9,11 @@ const FIXED: ReadonlySet<Rule> = new Set(["contract-error", "config-error", "sta
 const NOT_DRIFT: ReadonlySet<Rule> = new Set([...FIXED, "missing-variable", "invalid-value", "unknown-variable"]);
 
 /** Applies the contract's `drift.ignore`, `drift.exclude` and `drift.rules`. `directory` is the project's. */
-export function applySettings(findings: readonly Finding[], contract: Contract | undefined, directory?: string): Finding[] {
+export function applySettings(
+  findings: readonly Finding[],
+  contract: Contract | undefined,
+  directory?: string,
+): Finding[] {
   if (!contract) return [...findings];
   const { ignore, exclude, rules } = contract.drift;
   const isIgnored = matcher(ignore);

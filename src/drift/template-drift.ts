@@ -18,8 +18,13 @@ export async function templateDrift(project: Project, contract: Contract | undef
   const documented = new Set(templates.flatMap(({ entries }) => entries.map(({ name }) => name)));
   const absent = new Map([...contract.variables].filter(([name]) => !documented.has(name)));
   // Templates deeper down belong to parts that may have variables of their own.
-  const extra = extraKeys(templates.filter(({ file }) => folderOf(file) === folderOf(main.file)), contract);
-  const newNames = new Map([...absent.values()].flatMap(({ name, renamedFrom }) => renamedFrom.map((old) => [old, name])));
+  const extra = extraKeys(
+    templates.filter(({ file }) => folderOf(file) === folderOf(main.file)),
+    contract,
+  );
+  const newNames = new Map(
+    [...absent.values()].flatMap(({ name, renamedFrom }) => renamedFrom.map((old) => [old, name])),
+  );
   const suggests = extra.size * absent.size <= MAX_SUGGESTION_PAIRS;
 
   const findings: Finding[] = [];
@@ -27,7 +32,9 @@ export async function templateDrift(project: Project, contract: Contract | undef
     const renamed = newNames.get(name);
     if (renamed !== undefined && absent.delete(renamed)) {
       const message = `\`${renamed}\` is still under its old name \`${name}\` in \`${at.file}\`.`;
-      findings.push(finding("template-drift", { variable: renamed, message, fix: `Rename it to \`${renamed}\`.`, ...at }));
+      findings.push(
+        finding("template-drift", { variable: renamed, message, fix: `Rename it to \`${renamed}\`.`, ...at }),
+      );
       continue;
     }
     const meant = suggests ? nearest(name, absent.keys()) : undefined;

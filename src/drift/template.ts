@@ -40,7 +40,8 @@ export async function readTemplates(project: Project): Promise<Template[]> {
   const templates: Template[] = [];
   for (const file of await findTemplates(project)) {
     const dotenv = await readDotenv(project.tree, file);
-    if (dotenv) templates.push({ file, ...dotenv, entries: dotenv.entries.filter((it) => VARIABLE_NAME.test(it.name)) });
+    if (dotenv)
+      templates.push({ file, ...dotenv, entries: dotenv.entries.filter((it) => VARIABLE_NAME.test(it.name)) });
   }
   return templates;
 }

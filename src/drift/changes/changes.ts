@@ -8,7 +8,10 @@ import { findRenames, type Rename } from "./renames.js";
 const NOUNS = { contract: "contract", template: "env template" };
 
 /** What the head changes about the base's contract: one finding for each variable. */
-export async function contractChanges(head: Contract | undefined, base: Base & { contract?: Contract }): Promise<Finding[]> {
+export async function contractChanges(
+  head: Contract | undefined,
+  base: Base & { contract?: Contract },
+): Promise<Finding[]> {
   const old = base.contract;
   if (head && (!old || (old.origin === "template" && head.origin === "contract"))) return introduction(head, base);
   if (!old) return [];
@@ -35,7 +38,10 @@ function onlyIn(contract: Contract, other: Contract | undefined): Variable[] {
 /** A first contract mostly writes down what the application needed already. Only unheard-of names are new. */
 async function introduction(head: Contract, base: Base & { contract?: Contract }): Promise<Finding[]> {
   const added = onlyIn(head, base.contract);
-  const fresh = await namesNewTo(base, added.map(({ name }) => name));
+  const fresh = await namesNewTo(
+    base,
+    added.map(({ name }) => name),
+  );
   const { size } = head.variables;
   const message = `The ${NOUNS[head.origin]} \`${head.file}\` is new, with ${size} variable${size === 1 ? "" : "s"}.`;
   return [
@@ -54,7 +60,8 @@ function withdrawal(old: Contract, head: Contract | undefined): Finding[] {
 function addition(variable: Variable): Change {
   const condition = conditionOf(variable);
   if (needsValue(variable)) return { phrase: "is new and required", breaking: true, fix: SET_EVERYWHERE };
-  if (!condition) return { phrase: `is new and ${variable.default === undefined ? "optional" : "has a default"}`, breaking: false };
+  if (!condition)
+    return { phrase: `is new and ${variable.default === undefined ? "optional" : "has a default"}`, breaking: false };
   return { phrase: `is new, and required when ${conditionText(condition)}`, breaking: true, fix: SET_WHERE_NEEDED };
 }
 

@@ -37,7 +37,8 @@ export function conditionOf(variable: Variable): Condition | undefined {
 
 /** Whether `wide` holds whenever `narrow` does. */
 function covers(wide: Condition, narrow: Condition): boolean {
-  const includes = (all?: readonly string[], some?: readonly string[]) => !all || !!some?.every((it) => all.includes(it));
+  const includes = (all?: readonly string[], some?: readonly string[]) =>
+    !all || !!some?.every((it) => all.includes(it));
   const sameVariable = wide.variable === undefined || wide.variable === narrow.variable;
   return sameVariable && includes(wide.equals, narrow.equals) && includes(wide.profile, narrow.profile);
 }
@@ -76,7 +77,12 @@ const pattern: Comparison = (before, after) => {
 };
 
 /** Compares two lists of what is allowed, where an absent or empty list allows everything. */
-function allowList(was: readonly string[], is: readonly string[], noun: string, show: typeof listed): Change | undefined {
+function allowList(
+  was: readonly string[],
+  is: readonly string[],
+  noun: string,
+  show: typeof listed,
+): Change | undefined {
   if (is.length === 0) return was.length === 0 ? undefined : harmless(`now allows any ${noun}`);
   if (was.length === 0) return breaking(`now allows only ${show(is)}`);
   const lacking = (all: readonly string[], other: ReadonlySet<string>) => all.filter((value) => !other.has(value));
@@ -135,5 +141,7 @@ const COMPARISONS = [
 
 /** Breaking changes first. Descriptions, examples and groups change no behaviour, and do not count. */
 export function fieldChanges(before: Variable, after: Variable): Change[] {
-  return COMPARISONS.flatMap((compare) => compare(before, after) ?? []).sort((a, b) => Number(b.breaking) - Number(a.breaking));
+  return COMPARISONS.flatMap((compare) => compare(before, after) ?? []).sort(
+    (a, b) => Number(b.breaking) - Number(a.breaking),
+  );
 }

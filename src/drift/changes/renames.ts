@@ -3,7 +3,8 @@ import type { Variable } from "../../contract/model.js";
 /** A change this large is a rewrite, in which likeness means little. */
 const MAX_PAIRS = 40_000;
 /** With one of these added, a name stands for another thing: `DB` and `DB_PORT`, `API_URL` and `TEST_API_URL`. */
-const DISTINGUISHING = /^(\d+|TEST|OLD|MIN|MAX|TIMEOUT|TTL|ENABLED?|DISABLED?|PORT|HOST|USER|PASSWORD|REPLICA|WEBHOOK)$/;
+const DISTINGUISHING =
+  /^(\d+|TEST|OLD|MIN|MAX|TIMEOUT|TTL|ENABLED?|DISABLED?|PORT|HOST|USER|PASSWORD|REPLICA|WEBHOOK)$/;
 
 export interface Rename {
   before: Variable;
@@ -27,10 +28,13 @@ export function findRenames(removed: readonly Variable[], added: readonly Variab
     const pairs = added
       .filter(({ name }) => !renames.has(name))
       .flatMap((after) =>
-        [...left.values()].filter((it) => it.type === after.type && isAlike(it, after)).map((before) => ({ before, after })),
+        [...left.values()]
+          .filter((it) => it.type === after.type && isAlike(it, after))
+          .map((before) => ({ before, after })),
       );
     const uses = new Map<Variable, number>();
-    for (const variable of pairs.flatMap(({ before, after }) => [before, after])) uses.set(variable, (uses.get(variable) ?? 0) + 1);
+    for (const variable of pairs.flatMap(({ before, after }) => [before, after]))
+      uses.set(variable, (uses.get(variable) ?? 0) + 1);
     for (const { before, after } of pairs) {
       if (uses.get(before) !== 1 || uses.get(after) !== 1) continue;
       renames.set(after.name, { before, declared: false });
@@ -73,7 +77,8 @@ const SYNONYMS = [/^(URL|URI|DSN|ENDPOINT)$/, /^(KEY|TOKEN|SECRET|APIKEY)$/];
 function sameWord(short: string, long: string): boolean {
   if (SYNONYMS.some((words) => words.test(short) && words.test(long))) return true;
   if (/\d/.test(short + long) || short.length < 2 || short[0] !== long[0]) return false;
-  if (short.length === long.length) return short.length > 4 && short.split("").sort().join() === long.split("").sort().join();
+  if (short.length === long.length)
+    return short.length > 4 && short.split("").sort().join() === long.split("").sort().join();
   let found = 0;
   for (const letter of long) if (letter === short[found]) found++;
   return found === short.length;

@@ -5,7 +5,8 @@ import type { Node, SourceKind, Supply } from "./supply.js";
 import { folderOf, inRepository } from "../../config/paths.js";
 
 export const compose: SourceKind = {
-  recognises: (document) => keysOf(rootOf(document), "services").length > 0 || membersOf(rootOf(document), "include").length > 0,
+  recognises: (document) =>
+    keysOf(rootOf(document), "services").length > 0 || membersOf(rootOf(document), "include").length > 0,
   async read(documents, { tree }) {
     const files = new Set(documents.map(({ file }) => file));
     const supplies: Supply[] = [];
@@ -14,7 +15,10 @@ export const compose: SourceKind = {
       const isBuilt = (service: Node) => Number(child(service, "build").value !== undefined);
       const services = membersOf(root, "services").sort((a, b) => isBuilt(b) - isBuilt(a));
       for (const service of services) supplies.push(...(await serviceSupplies(service, tree)));
-      const references = [...membersOf(root, "include"), ...services.map((service) => child(service, "extends", "file"))];
+      const references = [
+        ...membersOf(root, "include"),
+        ...services.map((service) => child(service, "extends", "file")),
+      ];
       supplies.push(...references.flatMap((reference) => unlisted(reference, files)));
     }
     return supplies;

@@ -41,7 +41,9 @@ export async function environmentGaps(project: Project, contract: Contract): Pro
   return {
     findings: deployments.flatMap((deployment) => [
       ...deployment.findings,
-      ...variables.filter((it) => isNeeded(it, deployment) && !deployment.sets(it.name)).map((it) => gap(it, deployment)),
+      ...variables
+        .filter((it) => isNeeded(it, deployment) && !deployment.sets(it.name))
+        .map((it) => gap(it, deployment)),
     ]),
     table: (names) => ({
       names: deployments.map(({ environment }) => environment.name),
@@ -60,7 +62,8 @@ function isNeeded(variable: Variable, deployment: Deployment): boolean {
   if (deployment.members?.has(variable.name) === false) return false;
   const condition = conditionOf(variable);
   if (!condition) return needsValue(variable);
-  if (condition.equals || condition.profile?.includes(deployment.environment.name.toLowerCase()) === false) return false;
+  if (condition.equals || condition.profile?.includes(deployment.environment.name.toLowerCase()) === false)
+    return false;
   return condition.variable === undefined || deployment.sets(condition.variable);
 }
 

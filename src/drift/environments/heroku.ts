@@ -13,7 +13,10 @@ export const heroku: SourceKind = {
     documents
       .map(rootOf)
       .flatMap((root) => [
-        { names: [...keysOf(root, "env"), ...keysOf(root, "environments", environment, "env"), ...PLATFORM], at: placeOf(root, "env") },
+        {
+          names: [...keysOf(root, "env"), ...keysOf(root, "environments", environment, "env"), ...PLATFORM],
+          at: placeOf(root, "env"),
+        },
         ...[...membersOf(root, "addons"), ...membersOf(root, "environments", environment, "addons")].map(addonSupply),
       ]),
 };

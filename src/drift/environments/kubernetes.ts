@@ -44,7 +44,8 @@ async function findStores(resources: readonly Node[], tree: Tree): Promise<Store
       for (const entry of membersOf(resource, generator)) {
         const key = label(kind, textOf(entry, "name"));
         add(key, { names: [...namesIn(entry, "literals"), ...namesIn(entry, "files")], at: placeOf(entry) });
-        for (const file of membersOf(entry, "envs")) add(key, await referencedDotenv(tree, textOf(file) ?? "", placeOf(file)));
+        for (const file of membersOf(entry, "envs"))
+          add(key, await referencedDotenv(tree, textOf(file) ?? "", placeOf(file)));
       }
     }
   }

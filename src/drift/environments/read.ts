@@ -57,14 +57,18 @@ export async function readEnvironment(project: Project, environment: Environment
   });
   for (const glob of unmatched) {
     const message = `The environment \`${environment.name}\` reads \`${glob}\`, which matches no file.`;
-    findings.push(finding("contract-warning", { message, fix: "Correct the path, or remove it from `from`.", ...environment.at }));
+    findings.push(
+      finding("contract-warning", { message, fix: "Correct the path, or remove it from `from`.", ...environment.at }),
+    );
     supplies.push(unknown(`\`${glob}\`, which is not in the repository`, environment.at));
   }
   const places = supplies.flatMap(({ at }) => at ?? []);
   return {
     names: new Set(supplies.flatMap(({ names }) => names)),
     unknown: supplies.flatMap((supply) => supply.unknown ?? []),
-    at: files.flatMap((file) => places.find((place) => place.file === file) ?? [])[0] ?? (files[0] === undefined ? undefined : { file: files[0] }),
+    at:
+      files.flatMap((file) => places.find((place) => place.file === file) ?? [])[0] ??
+      (files[0] === undefined ? undefined : { file: files[0] }),
     findings,
   };
 }
@@ -88,7 +92,8 @@ async function findFiles({ tree, directory }: Project, { from }: Environment) {
     const path = rooted(glob);
     const kind = path === undefined ? undefined : await tree.kind(path);
     let found: string[] = [];
-    if (path !== undefined) found = kind === "file" ? [path] : listed.filter(matcher([kind ? posix.join(path, "**") : path]));
+    if (path !== undefined)
+      found = kind === "file" ? [path] : listed.filter(matcher([kind ? posix.join(path, "**") : path]));
     if (found.length === 0) unmatched.push(glob);
     for (const file of found) if (!isDropped(file) && !/\.md$/i.test(file)) files.add(file);
   }

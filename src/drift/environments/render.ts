@@ -1,12 +1,22 @@
 import { isList } from "../../source/document.js";
 import { child, membersOf, placeOf, rootOf, textOf, type Node, type SourceKind, type Supply } from "./supply.js";
 
-const PLATFORM = ["PORT", "RENDER", "RENDER_EXTERNAL_URL", "RENDER_EXTERNAL_HOSTNAME", "RENDER_GIT_COMMIT", "RENDER_GIT_BRANCH"];
+const PLATFORM = [
+  "PORT",
+  "RENDER",
+  "RENDER_EXTERNAL_URL",
+  "RENDER_EXTERNAL_HOSTNAME",
+  "RENDER_GIT_COMMIT",
+  "RENDER_GIT_BRANCH",
+];
 
 export const render: SourceKind = {
-  recognises: (document) => ["services", "envVarGroups", "projects"].some((key) => isList(child(rootOf(document), key).value)),
+  recognises: (document) =>
+    ["services", "envVarGroups", "projects"].some((key) => isList(child(rootOf(document), key).value)),
   read(documents, { environment }) {
-    const scopes = documents.map(rootOf).flatMap((root) => [root, child(root, "ungrouped"), ...projectScopes(root, environment)]);
+    const scopes = documents
+      .map(rootOf)
+      .flatMap((root) => [root, child(root, "ungrouped"), ...projectScopes(root, environment)]);
     const groups = scopes.flatMap((scope) => membersOf(scope, "envVarGroups"));
     const services = scopes.flatMap((scope) => membersOf(scope, "services"));
     return [...(services.length > 0 ? services : groups).flatMap((it) => supplies(it, groups)), { names: PLATFORM }];

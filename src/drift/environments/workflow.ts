@@ -1,4 +1,14 @@
-import { child, keysOf, membersOf, placeOf, rootOf, textOf, type Node, type SourceKind, type Supply } from "./supply.js";
+import {
+  child,
+  keysOf,
+  membersOf,
+  placeOf,
+  rootOf,
+  textOf,
+  type Node,
+  type SourceKind,
+  type Supply,
+} from "./supply.js";
 
 /** `NAME=` in a script or an input: `>> $GITHUB_ENV`, `fly secrets set`, `--set-env-vars` and their like. */
 const ASSIGNED = /(?<![\w$])[A-Z_][A-Z\d_]*(?==|<<)/g;
@@ -27,7 +37,9 @@ function jobsFor(root: Node, environment: string): Node[] {
 function jobSupplies(job: Node): Supply[] {
   const steps = membersOf(job, "steps");
   const holders = [job, child(job, "container"), ...steps];
-  const scripts = holders.flatMap((it) => [child(it, "run"), ...membersOf(it, "with")]).flatMap((it) => textOf(it) ?? []);
+  const scripts = holders
+    .flatMap((it) => [child(it, "run"), ...membersOf(it, "with")])
+    .flatMap((it) => textOf(it) ?? []);
   const names = [
     ...holders.flatMap((holder) => keysOf(holder, "env")),
     ...keysOf(job, "secrets"),
@@ -45,7 +57,9 @@ function jobSupplies(job: Node): Supply[] {
 function hiddenSource(holder: Node, isJob: boolean): string | undefined {
   const uses = textOf(holder, "uses");
   if (uses !== undefined && (isJob || SECRET_MANAGER.test(uses))) return `\`${uses}\`, which sets names of its own`;
-  const texts = [child(holder, "run"), ...membersOf(holder, "with"), ...membersOf(holder, "env")].map((it) => textOf(it));
+  const texts = [child(holder, "run"), ...membersOf(holder, "with"), ...membersOf(holder, "env")].map((it) =>
+    textOf(it),
+  );
   const passesAll = texts.some((text) => /toJSON\(\s*(secrets|vars)\s*\)/i.test(text ?? ""));
   return passesAll || textOf(holder, "env") !== undefined ? "the repository's secrets and variables" : undefined;
 }

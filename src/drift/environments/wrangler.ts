@@ -2,7 +2,8 @@ import { child, keysOf, membersOf, namesIn, placeOf, rootOf, textOf, type Node, 
 
 export const wrangler: SourceKind = {
   recognises: (document) =>
-    /(^|\/)wrangler[\w.-]*\.(toml|jsonc?)$/.test(document.file) || keysOf(rootOf(document)).includes("compatibility_date"),
+    /(^|\/)wrangler[\w.-]*\.(toml|jsonc?)$/.test(document.file) ||
+    keysOf(rootOf(document)).includes("compatibility_date"),
   read: (documents, { environment }) =>
     documents.map(rootOf).map((root) => {
       // A named environment inherits neither variables nor bindings from the top level.

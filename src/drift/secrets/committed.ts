@@ -16,10 +16,14 @@ export async function committedSecrets(
 ): Promise<Finding[]> {
   if (!project.git) return [];
   const hunted = worthHunting(secrets, contract);
-  const [marked, listed] = await Promise.all([filesHolding(project, [...VAULT_MARKS, ...hunted.values()]), project.tree.list()]);
+  const [marked, listed] = await Promise.all([
+    filesHolding(project, [...VAULT_MARKS, ...hunted.values()]),
+    project.tree.list(),
+  ]);
   const prefix = project.directory === "" ? "" : `${project.directory}/`;
   // Git's search is far quicker than reading every file, but it does not see into UTF-16.
-  const isSuspect = (file: string) => marked.has(file) || base?.changed?.has(file) === true || KEY_FILE.test(file) || isEnvFile(file);
+  const isSuspect = (file: string) =>
+    marked.has(file) || base?.changed?.has(file) === true || KEY_FILE.test(file) || isEnvFile(file);
 
   const leaks = new Map<string, Leak[]>();
   for (const file of listed.filter((it) => it.startsWith(prefix) && isSuspect(it))) {
@@ -33,7 +37,8 @@ export async function committedSecrets(
     const found = leaks.get(file);
     if (!found) continue;
     const before = base && (await readText(base.tree, file))?.text;
-    for (const { value, finding } of found) findings.push(before?.includes(value) ? { ...finding, existing: true } : finding);
+    for (const { value, finding } of found)
+      findings.push(before?.includes(value) ? { ...finding, existing: true } : finding);
   }
   return findings;
 }

@@ -33,7 +33,9 @@ export async function guardSecrets({ project, contract, secrets, base, env }: Gu
     const tree = commit ?? (await git(root, ["hash-object", "-t", "tree", "--stdin"]));
     const found = project.git && tree !== undefined ? await differences(root, ["--cached", tree]) : undefined;
     if (found) return found.filter(({ mode }) => mode.startsWith("100"));
-    throw new Failure("`guard secrets` reads git's index. Run it in a git repository, with git installed.", { type: "ProjectDetectionError" });
+    throw new Failure("`guard secrets` reads git's index. Run it in a git repository, with git installed.", {
+      type: "ProjectDetectionError",
+    });
   };
 
   let files = await changesSince(base === undefined ? await commitOf(root, "HEAD") : await namedBase(root, base));
@@ -44,13 +46,18 @@ export async function guardSecrets({ project, contract, secrets, base, env }: Gu
   }
 
   const hunted = worthHunting(secrets, contract);
-  const read = blobReader(root, files.map(({ after }) => after));
+  const read = blobReader(
+    root,
+    files.map(({ after }) => after),
+  );
   const result: GuardResult = { scanned: [], leaks: [], warnings };
   for (const { path, after } of files) {
     try {
       const leaks = findLeaks(path, decode(await read(after, path, MAX_BYTES)), hunted);
       for (const leak of leaks) {
-        result.leaks.push(...applySettings([leak.finding], contract, project.directory).map((finding) => ({ ...leak, finding })));
+        result.leaks.push(
+          ...applySettings([leak.finding], contract, project.directory).map((finding) => ({ ...leak, finding })),
+        );
       }
       result.scanned.push(path);
     } catch (error) {
@@ -62,7 +69,9 @@ export async function guardSecrets({ project, contract, secrets, base, env }: Gu
 }
 
 function isCi({ ENVCTL_RUNTIME_MODE, CI, GITHUB_ACTIONS }: NodeJS.ProcessEnv): boolean {
-  return ENVCTL_RUNTIME_MODE?.trim().toLowerCase() === "ci" || [CI, GITHUB_ACTIONS].some((it) => it === "true" || it === "1");
+  return (
+    ENVCTL_RUNTIME_MODE?.trim().toLowerCase() === "ci" || [CI, GITHUB_ACTIONS].some((it) => it === "true" || it === "1")
+  );
 }
 
 async function commitOf(root: string, ref: string): Promise<string | undefined> {
@@ -78,7 +87,9 @@ async function forkPoint(root: string, ref: string): Promise<string | undefined>
 async function namedBase(root: string, ref: string): Promise<string> {
   const commit = await forkPoint(root, ref);
   if (commit !== undefined) return commit;
-  throw new Failure(`This clone does not have \`${ref}\`. Run \`git fetch origin ${ref.replace(/^origin\//, "")}\` first.`);
+  throw new Failure(
+    `This clone does not have \`${ref}\`. Run \`git fetch origin ${ref.replace(/^origin\//, "")}\` first.`,
+  );
 }
 
 async function pullRequestBase(root: string, env: NodeJS.ProcessEnv): Promise<string | undefined> {

@@ -1,9 +1,11 @@
 /** Tells secrets from placeholders, development values and settings that are sensitive only by default. */
 
-const MASKED = /example|placeholder|change.?(me|this|it)|replace.?(me|this|with)|redacted|x{5}|\*{3}|\.{3}|<[\w -]+>|\$\{|\{\{/i;
+const MASKED =
+  /example|placeholder|change.?(me|this|it)|replace.?(me|this|with)|redacted|x{5}|\*{3}|\.{3}|<[\w -]+>|\$\{|\{\{/i;
 const PLACEHOLDER_WORD =
   /(^|[^a-z])(your|dummy|fake|mock|sample|demo|todo|tbd|insecure|unsafe|test(ing)?|dev(elopment)?|local(host)?|ci|foo|bar|here|not.?(a.?|so.?)?(real|secret))([^a-z]|$)/i;
-const STOCK_WORDS = /secret|pass(word|wd)?|postgres(ql)?|mysql|redis|minio|admin|root|user|guest|default|super|token|key|my|12345?6?7?8?9?0?|123|[^a-z\d]/gi;
+const STOCK_WORDS =
+  /secret|pass(word|wd)?|postgres(ql)?|mysql|redis|minio|admin|root|user|guest|default|super|token|key|my|12345?6?7?8?9?0?|123|[^a-z\d]/gi;
 const SECRET_NAME = /SECRET|PASS(WORD|WD|PHRASE)?(_|$)|TOKEN|KEY(_|$)|CREDENTIAL|SALT|PEPPER|PRIVATE/i;
 const PUBLIC_NAME =
   /PUBLIC|PUBLISHABLE|^(VITE|REACT_APP)_|(^|_)(ID|SHA|HASH|COMMIT|REVISION|VERSION|TAG|NAME|USER(NAME)?|BUCKET|HOST|DOMAIN|REGION|PATH|FILE|DIR|HEADER|ALGORITHM|PREFIX|(SITE|ANON)_?KEY)$/i;
@@ -42,7 +44,11 @@ export function isSecret(name: string, value: string, markedSensitive: boolean):
     const [, password, host = "", rest = ""] = url;
     if (LOCAL_HOST.test(host)) return password !== undefined && looksRandom(password) && !isMasked(password);
     if (password) return !isPlaceholder(password);
-    return (markedSensitive || /WEBHOOK/i.test(name) || /[?&]\w*(key|token|secret|sig|password)=/i.test(rest)) && looksRandom(rest) && !isMasked(rest);
+    return (
+      (markedSensitive || /WEBHOOK/i.test(name) || /[?&]\w*(key|token|secret|sig|password)=/i.test(rest)) &&
+      looksRandom(rest) &&
+      !isMasked(rest)
+    );
   }
   if (isPlaceholder(value) || /^(\.{0,2}\/[\w.-]+){2,}$/.test(value)) return false;
   if (!markedSensitive && PUBLIC_NAME.test(name)) return false;

@@ -29,7 +29,10 @@ const ASSIGNED_KEY = /ENVCTL_VAULT_KEY["']?[ \t]*[=:][ \t]*["']?([\w-]{43}=)/g;
 const NOT_A_KEY = /(\.|\b)(pub|public|sha\d*|sum|checksum|hash|digest|etag)\b[^/]*$/i;
 
 /** Those of the resolved sensitive values that are secrets, each with its variable. */
-export function worthHunting(secrets: ReadonlyMap<string, string>, contract: Contract | undefined): Map<string, string> {
+export function worthHunting(
+  secrets: ReadonlyMap<string, string>,
+  contract: Contract | undefined,
+): Map<string, string> {
   const variables = [...(contract?.variables.values() ?? [])];
   const published = new Set(variables.flatMap((it) => [it.default, ...(it.choices ?? [])]));
   const hunted = new Map<string, string>();
@@ -114,7 +117,8 @@ function valueHits(file: string, text: string, hunted: ReadonlyMap<string, strin
 
 function describe({ kind, what, variable }: Hit, file: string, line: number): Finding {
   const holder = variable === undefined ? `\`${file}\`` : `\`${variable}\` in \`${file}\``;
-  const message = kind === "sensitive_value" ? `The value of \`${variable ?? ""}\` is in \`${file}\`.` : `${holder} holds ${what}.`;
+  const message =
+    kind === "sensitive_value" ? `The value of \`${variable ?? ""}\` is in \`${file}\`.` : `${holder} holds ${what}.`;
   const fix =
     kind === "vault_payload"
       ? "Take the file out of git with `git rm --cached`, and keep the vault outside the repository."

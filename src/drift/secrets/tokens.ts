@@ -31,7 +31,8 @@ export interface Token {
 
 /** `illustrative` is for templates and development files, where made-up tokens and throwaway keys are at home. */
 export function findTokens(text: string, illustrative: boolean): Token[] {
-  const isReal = (body: string) => !isMasked(body) && !/your|dummy|fake/i.test(body) && !(illustrative && isCounted(body));
+  const isReal = (body: string) =>
+    !isMasked(body) && !/your|dummy|fake/i.test(body) && !(illustrative && isCounted(body));
   const tokens = FORMATS.flatMap(([what, pattern]) =>
     [...text.matchAll(new RegExp(pattern, "g"))]
       .filter(([, body = ""]) => isReal(body))
