@@ -20,7 +20,7 @@ const NAMESPACES = {
   network_mode: "network",
   pid: "processes",
   ipc: "shared memory",
-  uts: "host name",
+  uts: "name",
   userns_mode: "users",
   cgroup: "control groups",
 };
