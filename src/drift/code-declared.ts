@@ -1,9 +1,9 @@
+import { folderOf } from "../config/paths.js";
 import type { Contract } from "../contract/model.js";
 import { readText } from "../source/text.js";
 import { readDotenv } from "../source/dotenv.js";
 import type { Tree } from "../source/tree.js";
-import { folderOf, roleOf } from "./scan/paths.js";
-import { isTemplate } from "./template.js";
+import { isAside, isTemplate } from "./env-files.js";
 
 /** The names that one side of a comparison declares. */
 export interface Declared {
@@ -19,8 +19,6 @@ export interface Declared {
 const CONTRACT = /(?:^|\/)\.envctl(?:\.schema)?\.yaml$/;
 /** Symfony and Vite projects commit these, with the defaults in them. */
 const COMMITTED_DOTENV = /(?:^|\/)\.env(?:\.(?:dev|development|prod|production|staging))?$/;
-const APP_MANIFEST =
-  /(?:^|\/)(?:package\.json|pyproject\.toml|requirements\.txt|Gemfile|go\.mod|composer\.json|Cargo\.toml|pom\.xml|build\.gradle(?:\.kts)?|mix\.exs|[^/]+\.csproj)$/;
 
 function references(value: string): string[] {
   return value.match(/(?<=\$\{?)\w+/g) ?? [];
@@ -45,26 +43,20 @@ export async function declaredNames(
     variables.flatMap((item) => [...references(item.default ?? ""), item.requiredWhen?.variable ?? ""]),
   );
   const below = new Map<string, Set<string>>();
-  const hasContract = contract?.origin === "contract";
-  let apps: ReadonlySet<string> | undefined;
 
   for (const file of files) {
-    if (!file.includes("env") || !file.startsWith(root)) continue;
+    if (!/env|\.vars/.test(file) || !file.startsWith(root) || isAside(file.slice(root.length))) continue;
     const folder = folderOf(file);
-    const isContract = CONTRACT.test(file) && folder !== root;
+    const isContract = CONTRACT.test(file) && folder !== directory;
     const isDotenv = isTemplate(file) || (contract?.origin === "template" && COMMITTED_DOTENV.test(file));
-    if (!(isContract || isDotenv) || !/program|tooling/.test(roleOf(`${folder.slice(root.length)}_`))) continue;
+    if (!isContract && !isDotenv) continue;
 
     const entries = isContract ? [] : ((await readDotenv(tree, file))?.entries ?? []);
     for (const name of entries.flatMap(({ value }) => references(value))) referenced.add(name);
-    if (hasContract && folder === root) continue;
-    apps ??= new Set(files.filter((path) => APP_MANIFEST.test(path)).map(folderOf));
-    // A template in a folder such as docker/ is another one for the same app.
-    const isShared =
-      folder === root ||
-      (!hasContract && !isContract && !apps.has(folder) && !/(?:apps|packages|services)\/[^/]+\/$/.test(folder));
-    const names = isShared ? everywhere : (below.get(folder) ?? new Set<string>());
-    if (!isShared) below.set(folder, names);
+    // Beside a contract, the template is compared with it and declares nothing itself.
+    if (folder === directory && contract?.origin === "contract") continue;
+    const names = folder === directory ? everywhere : (below.get(folder) ?? new Set<string>());
+    if (names !== everywhere) below.set(folder, names);
     for (const name of isContract ? await contractNames(tree, file) : entries.map((entry) => entry.name))
       names.add(name);
   }
@@ -82,6 +74,6 @@ export function tailsOf(name: string): string[] {
 }
 
 export function isDeclared({ everywhere, below }: Declared, name: string, file: string): boolean {
-  const sets = [everywhere, ...[...file.matchAll(/\//g)].map(({ index }) => below.get(file.slice(0, index + 1)))];
+  const sets = [everywhere, ...[...file.matchAll(/\//g)].map(({ index }) => below.get(file.slice(0, index)))];
   return spellingsOf(name).some((spelling) => sets.some((names) => names?.has(spelling)));
 }

@@ -8,6 +8,7 @@ import { isPlatformName } from "./scan/platform.js";
 import type { Program } from "./scan/program.js";
 import type { Computed, Reads } from "./scan/reads.js";
 import { sketchOf, type Interest, type Sketch } from "./scan/sketch.js";
+import { pathMatcher } from "./settings.js";
 
 export interface Side {
   program: Program;
@@ -72,8 +73,11 @@ function onlyDeclares(contract: Contract, directory: string): (file: string) => 
     ...contract.imports.keys(),
     ...[...contract.variables.values()].map(({ at }) => at.file),
   ]);
-  const isDeployment = matcher(contract.environments.flatMap(({ from }) => from));
-  return (file) => own.has(file) || isDeployment(file.slice(directory === "" ? 0 : directory.length + 1));
+  const isDeployment = pathMatcher(
+    contract.environments.flatMap(({ from }) => from),
+    directory,
+  );
+  return (file) => own.has(file) || isDeployment(file);
 }
 
 async function strikeUsedElsewhere(left: Map<string, Variable>, side: Side, contract: Contract, evidence: Evidence) {

@@ -1,6 +1,6 @@
 import type { Contract } from "../contract/model.js";
 import type { Finding } from "../report/finding.js";
-import { matcher } from "../source/glob.js";
+
 import type { Base, Project, Tree } from "../source/tree.js";
 import { declaredNames, spellingsOf, type Declared } from "./code-declared.js";
 import { undeclaredDemands, undeclaredFindings } from "./code-undeclared.js";
@@ -9,6 +9,7 @@ import { isPlatformName } from "./scan/platform.js";
 import { scanner } from "./scan/program.js";
 import { readsOf } from "./scan/reads.js";
 import { interestIn } from "./scan/sketch.js";
+import { pathMatcher } from "./settings.js";
 
 export interface CodeDriftOptions {
   project: Project;
@@ -56,8 +57,7 @@ export async function codeDrift({
     new Set(sides.flatMap((side) => [...(side.contract?.variables.keys() ?? [])].flatMap(spellingsOf))),
     (name) => sides.every(({ everywhere }) => everywhere.has(name)) || isPlatformName(name),
   );
-  const excluded = contract?.drift.exclude ?? [];
-  const isExcluded = matcher(excluded.flatMap((glob) => [glob, `${glob.replace(/\/$/, "")}/**`]));
+  const isExcluded = pathMatcher(contract?.drift.exclude ?? [], directory);
   const code = scanner({ directory, isExcluded, interest });
   const evidence: Evidence = { interest, directory, mentions: new Map(), libraries: new Map() };
 

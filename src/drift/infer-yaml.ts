@@ -22,19 +22,26 @@ function declaration(draft: Draft): string[] {
   return [`  ${scalar(draft.name)}:`, ...fields.filter((field) => field !== false).map((field) => `    ${field}`)];
 }
 
-export function contractYaml({ variables, unused }: Inference): string {
+function ignoredNames(names: readonly string[], reason: string): string[] {
+  return names.length === 0 ? [] : [`    # ${reason}`, ...names.map((name) => `    - ${scalar(name)}`)];
+}
+
+export function contractYaml({ variables, unused, undocumented }: Inference): string {
   const ignored = [
-    "",
-    "drift:",
-    "  # No use of these was found. Remove each from here, and from the template too if it is no longer needed.",
-    "  ignore:",
-    ...unused.map((name) => `    - ${scalar(name)}`),
+    ...ignoredNames(
+      undocumented,
+      "The code reads these, but the template lacks them. Add each there, and remove it here.",
+    ),
+    ...ignoredNames(
+      unused,
+      "No use of these was found. Remove each everywhere, unless something outside the repository reads it.",
+    ),
   ];
   return [
     "# Drafted by `envctl infer`. Review it: types and requiredness are guesses.",
     "version: 1",
     variables.length === 0 ? "variables: {}" : "variables:",
     ...variables.flatMap(declaration),
-    ...(unused.length > 0 ? ignored : []),
+    ...(ignored.length > 0 ? ["", "drift:", "  ignore:", ...ignored] : []),
   ].join("\n");
 }

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import type { Contract, Variable } from "../contract/model.js";
-import { VARIABLE_NAME } from "../contract/schema.js";
+import type { Finding } from "../report/finding.js";
 import { redactor } from "../report/redact.js";
-import { readDotenv, type DotenvEntry } from "../source/dotenv.js";
+import type { DotenvEntry } from "../source/dotenv.js";
 import type { Project } from "../source/tree.js";
 import { declaredNames } from "./code-declared.js";
 import { undeclaredDemands } from "./code-undeclared.js";
@@ -12,14 +12,15 @@ import { demandsOf } from "./scan/demand.js";
 import { scanner } from "./scan/program.js";
 import { readsOf } from "./scan/reads.js";
 import { interestIn } from "./scan/sketch.js";
-import { findTemplates } from "./template.js";
-import type { Finding } from "../report/finding.js";
+import { readTemplates } from "./template.js";
 
 export interface Inference {
   templates: readonly string[];
   variables: Draft[];
   /** Names from the templates for which no use was found. */
   unused: string[];
+  /** Names from the code that the templates lack. */
+  undocumented: string[];
   /** What was wrong with the templates. */
   findings: Finding[];
 }
@@ -42,15 +43,10 @@ function contractOf(file: string, names: Iterable<string>): Contract {
 /** Drafts a contract from the templates and the code. A contract that is there already plays no part. */
 export async function inferContract(project: Project): Promise<Inference> {
   const { tree, directory } = project;
-  const templates = await findTemplates(project);
+  const templates = await readTemplates(project);
   const entries = new Map<string, DotenvEntry[]>();
-  const findings: Finding[] = [];
-  for (const file of templates) {
-    const dotenv = await readDotenv(tree, file);
-    findings.push(...(dotenv?.findings.filter(({ severity }) => severity === "error") ?? []));
-    for (const entry of dotenv?.entries ?? []) {
-      if (VARIABLE_NAME.test(entry.name)) entries.set(entry.name, [...(entries.get(entry.name) ?? []), entry]);
-    }
+  for (const entry of templates.flatMap((template) => template.entries)) {
+    if (!entries.get(entry.name)?.push(entry)) entries.set(entry.name, [entry]);
   }
 
   const files = await tree.list();
@@ -69,7 +65,7 @@ export async function inferContract(project: Project): Promise<Inference> {
   ]);
 
   // The main template alone says what must be set: it is the one that people copy.
-  const main = (await readDotenv(tree, templates[0] ?? ".env.example"))?.entries ?? [];
+  const main = templates[0]?.entries ?? [];
   const set = new Set(main.filter(({ commented }) => !commented).map(({ name }) => name));
   const drafts = [...new Set([...entries.keys(), ...demands.keys()])].map((name) => {
     const lines = (entries.get(name) ?? []).map((entry) => (set.has(name) ? entry : { ...entry, commented: true }));
@@ -81,9 +77,10 @@ export async function inferContract(project: Project): Promise<Inference> {
   const evidence = { interest, directory, mentions: new Map(), libraries: new Map() };
   const { variables: unused } = await unusedVariables({ program, reads, declared, files }, evidence);
   return {
-    templates,
+    templates: templates.map(({ file }) => file),
     variables: drafts.map((draft) => ({ ...draft, description: redact(draft.description) })),
     unused: unused.map(({ name }) => name),
-    findings,
+    undocumented: templates.length > 0 ? [...demands.keys()].filter((name) => !entries.has(name)) : [],
+    findings: templates.flatMap(({ findings }) => findings).filter(({ severity }) => severity === "error"),
   };
 }

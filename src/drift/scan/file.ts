@@ -1,4 +1,5 @@
 import { lineFinder } from "../../source/text.js";
+import { ignoredLines } from "../ignore-comment.js";
 import { readCall, readEnvironment, type Reading } from "./access.js";
 import { bracketed, endOf, entriesAt, matchAt, type Range } from "./expression.js";
 import { mask } from "./lexer.js";
@@ -88,10 +89,7 @@ function readUses(reading: Reading, { accessor, local, receiver }: Visible, defi
 
 function locator({ file, text }: Source) {
   const lineOf = lineFinder(text);
-  const ignored = new Set<number>();
-  for (const mark of text.matchAll(/envctl-ignore(-next-line)?/g)) {
-    ignored.add(lineOf(mark.index) + (mark[1] ? 1 : 0));
-  }
+  const ignored = ignoredLines(text);
   return (offset: number) => ({ file, line: lineOf(offset), ignored: ignored.has(lineOf(offset)) });
 }
 

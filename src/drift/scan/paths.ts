@@ -34,7 +34,3 @@ export function isGenerated(text: string): boolean {
     return true;
   return text.length > 20_000 && text.slice(0, 20_000).split("\n", 20).length < 20;
 }
-
-export function folderOf(file: string): string {
-  return file.slice(0, file.lastIndexOf("/") + 1);
-}

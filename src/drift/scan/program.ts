@@ -84,8 +84,7 @@ async function link(tree: Tree, units: readonly Unit[]): Promise<Program["scans"
 export interface ScanOptions {
   /** The project's folder in the repository. */
   directory: string;
-  /** Takes a path relative to the project. */
-  isExcluded(path: string): boolean;
+  isExcluded: (file: string) => boolean;
   interest: Interest;
 }
 
@@ -95,9 +94,8 @@ export function scanner({ directory, isExcluded, interest }: ScanOptions): Scann
 
   function roleIn(file: string): Role {
     if (!file.startsWith(prefix)) return "none";
-    const path = file.slice(prefix.length);
-    const role = roleOf(path);
-    return role !== "none" && isExcluded(path) ? "aside" : role;
+    const role = roleOf(file.slice(prefix.length));
+    return role !== "none" && isExcluded(file) ? "aside" : role;
   }
 
   async function entryOf(tree: Tree, file: string): Promise<Entry> {

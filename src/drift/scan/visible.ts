@@ -1,7 +1,8 @@
 import { posix } from "node:path";
+import { folderOf } from "../../config/paths.js";
 import type { Located, Visible } from "./file.js";
 import type { Accessor, Import } from "./model.js";
-import { folderOf } from "./paths.js";
+
 import { stemOf } from "./sketch.js";
 
 const SETTINGS_OBJECT = /env|config|setting/i;
@@ -46,7 +47,7 @@ function throughModuleName(accessor: Located<Accessor>, file: string, text: stri
   const folder = folderOf(accessor.file);
   const isGo = file.endsWith(".go");
   if (isGo && folder === folderOf(file)) return [{ accessor, local: accessor.name, receiver: BARE }];
-  const module = stemOf(isGo ? folder.slice(0, -1) : accessor.file).replace(/[\W_]+/g, "_?");
+  const module = stemOf(isGo ? folder : accessor.file).replace(/[\W_]+/g, "_?");
   if (module === "" || !new RegExp(String.raw`\b${module}\b`, "i").test(text)) return [];
   const receiver = new RegExp(isGo ? `^${module}$` : `^(?:|${module})$|${SETTINGS_OBJECT.source}`, "i");
   return [{ accessor, local: accessor.name, receiver }];

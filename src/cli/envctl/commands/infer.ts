@@ -8,13 +8,19 @@ import { openWorkspace } from "../workspace.js";
 export async function run(options: Options): Promise<number> {
   const { project } = await openWorkspace(options);
   const inference = await inferContract(project);
-  const { templates, variables, unused, findings } = inference;
+  const { templates, variables, unused, undocumented, findings } = inference;
   if (findings.length > 0) throw new Failure("An env template cannot be read.", { findings });
   const contract = contractYaml(inference);
   return printResult(options, {
     ok: true,
     findings: [],
-    data: () => ({ contract: `${contract}\n`, templates, variables: variables.map(({ name }) => name), unused }),
+    data: () => ({
+      contract: `${contract}\n`,
+      templates,
+      variables: variables.map(({ name }) => name),
+      unused,
+      undocumented,
+    }),
     text: () => contract,
   });
 }
