@@ -62,8 +62,8 @@ async function dotenvLayer(project: Project, cwd: string, path: string, findings
   findings.push(...(dotenv?.findings ?? [absent]));
 
   const entries = new Map<string, Entry>();
-  for (const { name, value, line, quote, commented } of dotenv?.entries ?? []) {
-    if (!commented) entries.set(name, { value, line, literal: quote === "'" });
+  for (const { name, value, line, literal, commented } of dotenv?.entries ?? []) {
+    if (!commented) entries.set(name, { value, line, literal });
   }
   return { kind: "dotenv", source: `dotenv:${file}`, label: `\`${file}\``, file, entries };
 }

@@ -1,5 +1,5 @@
 import type { Contract } from "../contract/model.js";
-import { identity, markExisting, type Finding } from "../report/finding.js";
+import { finding, identity, markExisting, type Finding } from "../report/finding.js";
 import type { EnvironmentTable } from "../report/report.js";
 import type { Base, Project } from "../source/tree.js";
 import { contractChanges } from "./changes/changes.js";
@@ -10,12 +10,13 @@ import { committedSecrets } from "./secrets/committed.js";
 import { publicSecrets } from "./secrets/public.js";
 import { applySettings } from "./settings.js";
 import { templateDrift } from "./template-drift.js";
+import { readTemplates, templateContract } from "./template.js";
 
 export interface DriftInput {
   project: Project;
-  /** The contract, or the template that stands in for it. */
   contract?: Contract;
-  base?: Base & { contract?: Contract };
+  /** `broken`: it has a contract that does not load. */
+  base?: Base & { contract?: Contract; broken?: boolean };
   /** The resolved sensitive values, by variable. */
   secrets: ReadonlyMap<string, string>;
 }
@@ -25,14 +26,18 @@ export interface Drift {
   environments?: EnvironmentTable;
 }
 
+interface Declarations {
+  contract?: Contract;
+  broken: boolean;
+}
+
 /** Every comparison, with the findings that the base has too marked as existing. */
 export async function findDrift(input: DriftInput): Promise<Drift> {
-  const { project, contract, base } = input;
-  const [leaks, code, head, changes] = await Promise.all([
+  const { project } = input;
+  // Git searches for secrets while the rest is read.
+  const [leaks, { contract, base, code, head, changes }] = await Promise.all([
     committedSecrets(project, input),
-    codeDrift({ project, contract, base }),
-    fileDrift(project, contract),
-    base ? contractChanges(contract, base) : [],
+    compareDeclarations(input),
   ]);
   const current = await withoutIgnored(distinct([...head.findings, ...code.head]), project.tree);
   const earlier =
@@ -42,6 +47,30 @@ export async function findDrift(input: DriftInput): Promise<Drift> {
 
   const changed = [...changes, ...findings.filter(({ rule, existing }) => rule === "environment-gap" && !existing)];
   return { findings, environments: head.gaps?.table(changed.flatMap(({ variable }) => variable ?? [])) };
+}
+
+async function compareDeclarations({ project, contract: own, base: given }: DriftInput) {
+  const now = await declarations(project, own);
+  const { contract } = now;
+  const before: Declarations | undefined = given && (given.broken ? { broken: true } : await declarations({ ...project, tree: given.tree }, given.contract));
+  // Where the base's own declarations cannot be read, its files are judged by the head's.
+  const base = given && { ...given, contract: before?.broken ? contract : before?.contract };
+  const [code, head, changes] = await Promise.all([
+    codeDrift({ project, contract, base }),
+    fileDrift(project, contract),
+    base && !now.broken && !before?.broken ? contractChanges(contract, base) : Promise.resolve<Finding[]>([]),
+  ]);
+  if (before?.broken && contract) {
+    const message = `The base's version of \`${contract.file}\` cannot be read, so changes to it are not listed.`;
+    changes.push(finding("contract-change", { message, file: contract.file }));
+  }
+  return { contract, base, code, head, changes };
+}
+
+/** The contract, or else the template in its place. */
+async function declarations(project: Project, own: Contract | undefined): Promise<Declarations> {
+  const contract = own ?? (await templateContract(project));
+  return { contract, broken: !contract && (await readTemplates(project)).length > 0 };
 }
 
 /** The comparisons that read only a few files, and so can simply be run on both sides. */

@@ -1,13 +1,13 @@
 import { posix } from "node:path";
 import { folderOf } from "../config/paths.js";
 import type { Contract, Variable } from "../contract/model.js";
+import { VARIABLE_NAME } from "../contract/schema.js";
 import { readDotenv, type Dotenv } from "../source/dotenv.js";
 import type { Project } from "../source/tree.js";
 import { isAside, isTemplate } from "./env-files.js";
 
 const CONTRACT_NAME = /^\.envctl(\.schema)?\.ya?ml$/;
 const USUAL_NAMES = [".env.example", ".env.sample", ".env.template", ".example.env", ".env.dist"];
-const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
 
 export interface Template extends Dotenv {
   file: string;

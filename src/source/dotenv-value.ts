@@ -9,6 +9,7 @@ export interface Doubt {
 export interface DotenvValue {
   value: string;
   quote: Quote;
+  literal?: boolean;
   /** Where the value starts and ends in the text, with its quotes. */
   start: number;
   end: number;
@@ -75,11 +76,12 @@ function unquoted(name: string, rest: string, offset: number): DotenvValue {
 
 function quoted(name: string, inner: string, quote: Quote, start: number): DotenvValue {
   const read: DotenvValue = { value: inner, quote, start, end: start + inner.length + 2 };
-  if (quote !== '"') return read;
+  if (quote !== '"') return { ...read, literal: quote === "'" };
   const value = inner.replace(/\\(.)/g, (escape, character: string) => ESCAPES[character] ?? escape);
   if (/\\["\\$`t]/.test(inner)) {
     const cause = "holds a backslash in double quotes, which some loaders keep and others drop";
-    return { ...read, value, doubt: { cause, fix: quoteAdvice(name, value, ", without escapes") } };
+    const literal = !inner.replace(/\\./g, "").includes("${");
+    return { ...read, value, literal, doubt: { cause, fix: quoteAdvice(name, value, ", without escapes") } };
   }
   return { ...read, value, doubt: dollarDoubt(name, inner, value) };
 }

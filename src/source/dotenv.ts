@@ -7,8 +7,10 @@ import type { Tree } from "./tree.js";
 
 export interface DotenvEntry {
   name: string;
-  /** Without quotes and escapes. `${NAME}` is left for the caller, who must not expand it in single quotes. */
+  /** Without quotes and escapes. `${NAME}` is left for the caller to expand. */
   value: string;
+  /** `${NAME}` in it is plain text: it is in single quotes, or escaped. */
+  literal: boolean;
   line: number;
   endLine: number;
   quote: Quote;
@@ -59,7 +61,8 @@ export function parseDotenv(file: string, rawText: string, encoding?: Encoding):
       continue;
     }
     const { name, commented, comment, read } = item;
-    entries.push({ name, value: read.value, line, endLine: lineOf(read.end), quote: read.quote, commented, comment });
+    const { value, quote, literal = false } = read;
+    entries.push({ name, value, literal, line, endLine: lineOf(read.end), quote, commented, comment });
     if (read.doubt && !commented) {
       const message = `The value of \`${name}\` ${read.doubt.cause}.`;
       warn({ message, fix: read.doubt.fix, line, variable: name, scope: file });

@@ -1,7 +1,8 @@
+import { describeCondition } from "../../contract/condition.js";
 import { needsValue, type Contract, type Variable } from "../../contract/model.js";
 import { finding, type Finding } from "../../report/finding.js";
 import type { Base } from "../../source/tree.js";
-import { conditionOf, conditionText, fieldChanges, SET_EVERYWHERE, SET_WHERE_NEEDED, type Change } from "./fields.js";
+import { conditionOf, fieldChanges, SET_EVERYWHERE, SET_WHERE_NEEDED, type Change } from "./fields.js";
 import { namesNewTo } from "./mentions.js";
 import { findRenames, type Rename } from "./renames.js";
 
@@ -50,11 +51,17 @@ async function introduction(head: Contract, base: Base & { contract?: Contract }
   ];
 }
 
-/** Losing the file says nothing about what the application needs, so its variables are not called removed. */
+/** Losing the file says nothing about what the application needs, so nobody is told to unset its variables. */
 function withdrawal(old: Contract, head: Contract | undefined): Finding[] {
+  const { file } = old;
   const effect = head ? `only the names in \`${head.file}\` are` : "its variables are no longer";
-  const message = `The ${NOUNS[old.origin]} \`${old.file}\` is removed, so ${effect} checked.`;
-  return [finding("contract-change", { message, fix: "Restore it, unless that is intended.", file: old.file })];
+  const message = `The ${NOUNS[old.origin]} \`${file}\` is removed, so ${effect} checked.`;
+  return [
+    finding("contract-change", { message, fix: "Restore it, unless that is intended.", file }),
+    ...onlyIn(old, head).map(({ name }) =>
+      finding("contract-change", { variable: name, message: `\`${name}\` is no longer declared.`, file }),
+    ),
+  ];
 }
 
 function addition(variable: Variable): Change {
@@ -62,7 +69,7 @@ function addition(variable: Variable): Change {
   if (needsValue(variable)) return { phrase: "is new and required", breaking: true, fix: SET_EVERYWHERE };
   if (!condition)
     return { phrase: `is new and ${variable.default === undefined ? "optional" : "has a default"}`, breaking: false };
-  return { phrase: `is new, and required when ${conditionText(condition)}`, breaking: true, fix: SET_WHERE_NEEDED };
+  return { phrase: `is new, and required when ${describeCondition(condition)}`, breaking: true, fix: SET_WHERE_NEEDED };
 }
 
 function renaming({ before, declared }: Rename, after: Variable): Change[] {

@@ -1,3 +1,4 @@
+import { describeCondition } from "../../contract/condition.js";
 import { needsValue, type Condition, type Variable } from "../../contract/model.js";
 
 /** One difference between two versions of a variable. `phrase` follows the variable's name. */
@@ -17,17 +18,9 @@ export const SET_EVERYWHERE = "Set it in every environment before merging.";
 export const SET_WHERE_NEEDED = "Set it in every environment where that holds, before merging.";
 const MAX_LISTED = 8;
 
-function listed(values: readonly string[], joint = ", "): string {
+function listed(values: readonly string[]): string {
   const shown = values.slice(0, MAX_LISTED).map((value) => (value === "" ? "an empty value" : `\`${value}\``));
-  return shown.join(joint) + (values.length > MAX_LISTED ? ` and ${values.length - MAX_LISTED} more` : "");
-}
-
-export function conditionText({ variable, equals, profile }: Condition): string {
-  const parts = [
-    variable && `\`${variable}\` is ${equals ? listed(equals, " or ") : "set"}`,
-    profile && `the profile is ${listed(profile, " or ")}`,
-  ];
-  return parts.filter(Boolean).join(" and ");
+  return shown.join(", ") + (values.length > MAX_LISTED ? ` and ${values.length - MAX_LISTED} more` : "");
 }
 
 /** The condition under which a value must be given, which a default makes moot. */
@@ -46,10 +39,10 @@ function covers(wide: Condition, narrow: Condition): boolean {
 const requirement: Comparison = (before, after) => {
   const [was, is] = [conditionOf(before), conditionOf(after)];
   if (needsValue(after)) return needsValue(before) ? undefined : breaking("is now required", SET_EVERYWHERE);
-  if (needsValue(before)) return harmless(is ? `is now required only when ${conditionText(is)}` : "is now optional");
+  if (needsValue(before)) return harmless(is ? `is now required only when ${describeCondition(is)}` : "is now optional");
   if (!is) return was && harmless("is now optional");
-  if (!was || !covers(was, is)) return breaking(`is now required when ${conditionText(is)}`, SET_WHERE_NEEDED);
-  return covers(is, was) ? undefined : harmless(`is now required only when ${conditionText(is)}`);
+  if (!was || !covers(was, is)) return breaking(`is now required when ${describeCondition(is)}`, SET_WHERE_NEEDED);
+  return covers(is, was) ? undefined : harmless(`is now required only when ${describeCondition(is)}`);
 };
 
 const defaultValue: Comparison = (before, after) => {

@@ -14,7 +14,7 @@ export interface GuardOptions {
   project: Project;
   contract?: Contract;
   secrets: ReadonlyMap<string, string>;
-  /** Also scan what was committed since this. */
+  /** Also scan what was committed since this commit. */
   base?: string;
   env: NodeJS.ProcessEnv;
 }
@@ -38,7 +38,7 @@ export async function guardSecrets({ project, contract, secrets, base, env }: Gu
     });
   };
 
-  let files = await changesSince(base === undefined ? await commitOf(root, "HEAD") : await namedBase(root, base));
+  let files = await changesSince(base ?? (await commitOf(root, "HEAD")));
   if (files.length === 0 && base === undefined && isCi(env)) {
     const start = await pullRequestBase(root, env);
     if (start === undefined) warnings.push("The base commit is not in this clone, so every tracked file was scanned.");
@@ -82,14 +82,6 @@ async function commitOf(root: string, ref: string): Promise<string | undefined> 
 async function forkPoint(root: string, ref: string): Promise<string | undefined> {
   const commit = await commitOf(root, ref);
   return commit && ((await git(root, ["merge-base", commit, "HEAD"])) ?? commit);
-}
-
-async function namedBase(root: string, ref: string): Promise<string> {
-  const commit = await forkPoint(root, ref);
-  if (commit !== undefined) return commit;
-  throw new Failure(
-    `This clone does not have \`${ref}\`. Run \`git fetch origin ${ref.replace(/^origin\//, "")}\` first.`,
-  );
 }
 
 async function pullRequestBase(root: string, env: NodeJS.ProcessEnv): Promise<string | undefined> {
