@@ -111,6 +111,24 @@ const COMMANDS: Command[] = [
     run: lazy(TEXT, async () => (await import("./commands/run.js")).run),
   },
   {
+    name: "drift",
+    help: {
+      summary: "Compare the contract with the code, templates, deployments and a base commit",
+      example: "envctl drift --base origin/main",
+    },
+    options: ["base", "config", "fail-on"],
+    run: lazy(OUTPUTS, async () => (await import("./commands/drift.js")).run),
+  },
+  {
+    name: "guard secrets",
+    help: {
+      summary: "Look for secrets in the staged files; in CI, in those that the pull request changes",
+      example: "envctl guard secrets",
+    },
+    options: ["base", "fail-on"],
+    run: lazy(OUTPUTS, async () => (await import("./commands/guard.js")).run),
+  },
+  {
     name: "profile list",
     help: { summary: "List the vault's profiles", example: "envctl profile list" },
     run: lazy(TEXT, async () => (await import("./commands/profile.js")).list),
