@@ -21,7 +21,13 @@ export function explain(error: unknown, { plan, isCancelled, secrets, findings }
   const { finding, log } = classify(error, plan, isCancelled);
   const [{ message, fix, file, line } = finding, ...others] = redactFindings([finding, ...findings], secrets);
   const end = (text: string) => lastLines(redactor(secrets)(text), LOG_LINES).slice(-LOG_CHARACTERS);
-  return new StackFailure(message, { at: { file, line }, fix, log: log && { ...log, text: end(log.text) }, others, cause: error });
+  return new StackFailure(message, {
+    at: { file, line },
+    fix,
+    log: log && { ...log, text: end(log.text) },
+    others,
+    cause: error,
+  });
 }
 
 function classify(error: unknown, { file }: Plan, isCancelled: boolean): StackFailure {

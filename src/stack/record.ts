@@ -68,7 +68,17 @@ export function keptFolder({ id, instance }: Identity, env: Environment): string
 export function createRecord(identity: Identity, folder: string): StackRecord {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const starter = { pid: process.pid, started: startTimeOf(process.pid) ?? "" };
-  return { version: 1, identity, starter, ready: false, processes: [], folders: [], envFiles: [], teardown: [], secrets: [] };
+  return {
+    version: 1,
+    identity,
+    starter,
+    ready: false,
+    processes: [],
+    folders: [],
+    envFiles: [],
+    teardown: [],
+    secrets: [],
+  };
 }
 
 export function saveRecord(record: StackRecord, folder: string): void {

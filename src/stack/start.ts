@@ -102,7 +102,8 @@ function describe(
   };
   const variables = renderEnv(plan.env, { plan, bindings, reader: "host" });
   const own = { WT_STACK_ID: plan.id, WT_PREVIEW_URL: addresses.previewUrl, WT_DATABASE_URL: addresses.databaseUrl };
-  for (const [name, value] of Object.entries(own)) if (value !== undefined && !variables.has(name)) variables.set(name, value);
+  for (const [name, value] of Object.entries(own))
+    if (value !== undefined && !variables.has(name)) variables.set(name, value);
 
   const preview = plan.services.find(({ name }) => name === plan.preview);
   if (preview && !urls.has(preview.name)) {

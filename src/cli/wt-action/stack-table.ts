@@ -12,5 +12,8 @@ export function stackTable(stacks: readonly ListedStack[]): string {
     expires === undefined ? "-" : utc(expires),
     worktree,
   ]);
-  return columns([["ID", "STATUS", "PR OR BRANCH", "COMMIT", "URL", "EXPIRES", "WORKTREE"], ...rows]).replace(/^ {2}/gm, "");
+  return columns([["ID", "STATUS", "PR OR BRANCH", "COMMIT", "URL", "EXPIRES", "WORKTREE"], ...rows]).replace(
+    /^ {2}/gm,
+    "",
+  );
 }

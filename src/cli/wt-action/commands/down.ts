@@ -30,7 +30,8 @@ export async function run(args: Arguments): Promise<number> {
   for (const warning of warnings) printError(printable(`Warning: ${warning}`));
   if (failures.length > 0) throw new Failure(failures.join("\n"));
 
-  if (args.has("json")) printJson({ ok: true, command: "wt-action down", data: { dryRun: isDryRun, stacks, warnings } });
+  if (args.has("json"))
+    printJson({ ok: true, command: "wt-action down", data: { dryRun: isDryRun, stacks, warnings } });
   else if (stacks.length === 0) print("There is no stack to remove.");
   else if (isDryRun) print(`Would remove:\n${stackTable(stacks)}`);
   return 0;
@@ -43,7 +44,8 @@ async function choose(args: Arguments, stacks: readonly ListedStack[]): Promise<
   }
   if (name === undefined) {
     const here = await openHere(args);
-    const inRepository = ({ repository }: ListedStack) => repository.toLowerCase() === here.subject.repository.toLowerCase();
+    const inRepository = ({ repository }: ListedStack) =>
+      repository.toLowerCase() === here.subject.repository.toLowerCase();
     return stacks.filter((stack) => (args.has("all") ? inRepository(stack) : belongsTo(here, stack)));
   }
   const named = stacks.filter(({ id, instance }) => id === name || instance === name);
@@ -57,7 +59,10 @@ async function confirm(stacks: readonly ListedStack[]): Promise<void> {
   if (!process.stdin.isTTY) throw new Failure(`This would remove ${stacks.length} stacks. Add \`--yes\` to go ahead.`);
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const closed = new Promise<string>((resolve) => terminal.on("close", () => resolve("")));
-  const answer = await Promise.race([terminal.question(`Remove these ${stacks.length} stacks? [y/N] `).catch(() => ""), closed]);
+  const answer = await Promise.race([
+    terminal.question(`Remove these ${stacks.length} stacks? [y/N] `).catch(() => ""),
+    closed,
+  ]);
   terminal.close();
   if (!/^y(es)?$/i.test(answer.trim())) throw new Failure("Nothing was removed.");
 }

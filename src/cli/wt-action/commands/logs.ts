@@ -32,5 +32,7 @@ export async function run(args: Arguments): Promise<number> {
 function prefixed(logs: readonly Log[]): string {
   const said = logs.filter(({ text }) => text !== "");
   const width = Math.max(...said.map(({ name }) => name.length));
-  return said.map(({ name, text }) => printable(text).replace(/^/gm, () => `${printable(name).padEnd(width)} | `)).join("\n");
+  return said
+    .map(({ name, text }) => printable(text).replace(/^/gm, () => `${printable(name).padEnd(width)} | `))
+    .join("\n");
 }

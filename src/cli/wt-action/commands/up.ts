@@ -112,7 +112,9 @@ function describe(
   return [
     renderText(report, { colour: hasColour(stream) }),
     others.length > 0 && `Listening:\n${columns(others.map(([name, other]) => [name, other.replace("http://", "")]))}`,
-    [url && `URL: ${url}`, variablesFile && printable(`Variables: . ${quote(variablesFile)}`)].filter(Boolean).join("\n"),
+    [url && `URL: ${url}`, variablesFile && printable(`Variables: . ${quote(variablesFile)}`)]
+      .filter(Boolean)
+      .join("\n"),
   ]
     .filter(Boolean)
     .join("\n\n");
