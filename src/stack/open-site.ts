@@ -14,6 +14,7 @@ import { pathWithStandIns } from "./laptop.js";
 import { createNetwork } from "./network.js";
 import { createRecord, folderOf, saveRecord } from "./record.js";
 import type { Site } from "./site.js";
+import type { Tasks } from "./tasks.js";
 
 export interface StartOptions extends Withholding {
   /** From `newInstance`. With it alone, the caller can remove whatever this start makes. */
@@ -38,10 +39,17 @@ export interface StartOptions extends Withholding {
 export function openSite(
   plan: Plan,
   options: StartOptions,
-  parts: { ports: ReadonlyMap<string, number>; signal: AbortSignal; findings: Finding[]; secrets: Set<string> },
+  parts: { ports: ReadonlyMap<string, number>; tasks: Tasks; findings: Finding[]; secrets: Set<string> },
 ): Site {
   const { instance, expires, postgresUrl, base, urls = new Map<string, string>() } = options;
-  const { ports, signal, findings, secrets } = parts;
+  const { ports, tasks, findings, secrets } = parts;
+  const { signal } = tasks;
+  // As tasks, so that removal waits for them even when whatever asked has already failed.
+  const once = <T>(make: () => Promise<T>) => {
+    let made: Promise<T> | undefined;
+    return () => (made ??= tasks.start(make));
+  };
+  const env = childEnvironment(options, instance);
   const folder = folderOf({ id: plan.id, instance }, options.env);
   const bindings: Site["bindings"] = {
     ports,
@@ -50,12 +58,12 @@ export function openSite(
     outputs: new Map(),
     seed: randomBytes(32).toString("hex"),
     variables: guardVariables(options.variables, options),
+    inherited: env,
     mainCheckout: join(folder, "main"),
   };
   const url = plan.preview === undefined ? undefined : serviceUrl(plan.preview, plan, bindings);
   const identity = identityOf(plan, { instance, url, expires });
   const record = createRecord(identity, folder);
-  const env = childEnvironment(options, instance);
 
   const engine = once(async () => {
     const connected = await connectEngine();
@@ -100,9 +108,4 @@ export function openSite(
   });
   for (const secret of secretsOf(plan, bindings)) site.secret(secret);
   return site;
-}
-
-function once<T>(make: () => Promise<T>): () => Promise<T> {
-  let made: Promise<T> | undefined;
-  return () => (made ??= make());
 }

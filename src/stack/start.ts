@@ -65,7 +65,7 @@ async function attemptStart(
   const allocation = await allocatePorts(plan);
   const tasks = createTasks(options.signal);
   try {
-    const site = openSite(plan, options, { ports: allocation.ports, signal: tasks.signal, findings, secrets });
+    const site = openSite(plan, options, { ports: allocation.ports, tasks, findings, secrets });
     try {
       const running = await tasks.finish(async () => listeningOnly(await boot(site, tasks, options.env)));
       site.record((record) => (record.ready = true));

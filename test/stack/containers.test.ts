@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { connectEngine } from "../../src/stack/engine.js";
 import { listStacks } from "../../src/stack/list.js";
@@ -130,7 +132,6 @@ describeWithDocker("containers", () => {
       /^why$/,
     ],
     ["has no such command", "image: busybox, command: [no-such-program]", /cannot start: .*no-such-program/],
-    ["has no such image", "image: 127.0.0.1:1/absent:1", /cannot be pulled: .*refused/],
     ["does not build", "build: .", /did not build: .*exit code: 9/, /the reason/],
   ])("a container that %s fails with the reason, and leaves nothing", async (_, service, message, log = /^$/) => {
     const files = { Dockerfile: "FROM busybox\nRUN echo the reason; exit 9" };
@@ -138,6 +139,18 @@ describeWithDocker("containers", () => {
     const failure = await stack.failure();
     expect(failure.finding).toMatchObject({ message: expect.stringMatching(message), line: 2 });
     expect(failure.log?.text ?? "").toMatch(log);
+    expect([...stack.leftOnEngine(), ...stack.leftOnHost()]).toEqual([]);
+  });
+
+  test("an image that cannot be pulled fails with the registry's reason, and leaves nothing", async () => {
+    const registry = createServer((request, response) => {
+      response.writeHead(request.url === "/v2/" ? 200 : 404, { "content-type": "application/json" });
+      response.end(JSON.stringify({ errors: [{ code: "MANIFEST_UNKNOWN", message: "manifest unknown" }] }));
+    });
+    await once(registry.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => void registry.close());
+    const stack = await prepare(`services: { web: { image: "127.0.0.1:${registry.address().port}/absent:1" } }`);
+    expect((await stack.failure()).message).toMatch(/cannot be pulled: .*(manifest unknown|not found)/);
     expect([...stack.leftOnEngine(), ...stack.leftOnHost()]).toEqual([]);
   });
 

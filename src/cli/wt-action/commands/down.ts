@@ -1,9 +1,10 @@
 import { createInterface } from "node:readline/promises";
+import { didYouMean } from "../../../contract/hints.js";
 import { Failure, messageOf } from "../../../report/failure.js";
 import { printable } from "../../../report/text.js";
 import { listStacks, type ListedStack } from "../../../stack/list.js";
 import { removeStacks } from "../../../stack/remove.js";
-import { didYouMean } from "../../arguments.js";
+
 import { UsageError, type Arguments } from "../../program.js";
 import { print, printError, printJson } from "../../terminal.js";
 import { stackTable } from "../stack-table.js";
