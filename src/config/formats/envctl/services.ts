@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import type { Command, Health, Service, Token } from "../../model.js";
 import type { Cursor } from "../../stack-file/cursor.js";
 import { split } from "../../template.js";
+import { MAX_SERVICES } from "../../validate.js";
 import { words } from "../../words.js";
 import { MAY_NOT_LISTEN } from "../translation/ports.js";
 import { type Reading, text, textOf, upperSnake } from "../translation/reading.js";
@@ -67,7 +68,7 @@ export async function additionalServices(settings: Settings, mode: string, readi
   const list = settings.cursor("ENVCTL_ADDITIONAL_SERVICES");
   const names = (settings.text("ENVCTL_ADDITIONAL_SERVICES") ?? "").split(",").map((name) => name.trim());
   const services: Service[] = [];
-  for (const name of names.filter((entry) => entry !== "")) {
+  for (const name of names.filter((entry) => entry !== "").slice(0, MAX_SERVICES + 1)) {
     if (!/^[a-z][a-z0-9-]*$/.test(name) || RESERVED.includes(name)) {
       const fix = "Use lower-case letters, digits and `-`, and no name that envctl has reserved.";
       list.error(`\`${name}\` cannot be the name of a service.`, fix);

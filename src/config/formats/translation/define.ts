@@ -1,6 +1,6 @@
 import type * as z from "zod/mini";
 import { type Finding, finding, type Place } from "../../../report/finding.js";
-import type { Document, Parsed } from "../../../source/document.js";
+import { type Document, isList, isMapping, type Parsed } from "../../../source/document.js";
 import { asFindings } from "../../../source/problem.js";
 import { parseShape } from "../../../source/shape.js";
 import type { Tree } from "../../../source/tree.js";
@@ -13,6 +13,7 @@ import { inPlaceOfLaptop } from "./laptop.js";
 import { previewHint } from "./preview-hint.js";
 import type { Parts, Reading } from "./reading.js";
 
+const MAX_VALUES = 2000;
 const MAX_NAMED_KEYS = 12;
 
 interface Definition<T> {
@@ -35,6 +36,13 @@ export function defineFormat<T>(definition: Definition<T>): Format {
       const findings = asFindings(problems, "config");
       if (!document) return { findings };
 
+      if (countValues(document.value) > MAX_VALUES) {
+        const message = `\`${file}\` has more than the limit of ${MAX_VALUES} values.`;
+        return {
+          findings: [finding("config-error", { file, message, fix: "Move long lists of commands into a script." })],
+        };
+      }
+
       const empty = emptyConfig(definition.name, file);
       const value = readShape(document, definition.shape, findings);
       if (value === undefined) return { config: empty, findings };
@@ -51,6 +59,11 @@ export function defineFormat<T>(definition: Definition<T>): Format {
       return { config, findings };
     },
   };
+}
+
+function countValues(value: unknown): number {
+  if (!isList(value) && !isMapping(value)) return 1;
+  return Object.values(value).reduce((sum: number, child) => sum + countValues(child), 1);
 }
 
 /** After a wrong type, the rest of the file is still read, so that one run reports everything. */
