@@ -27,9 +27,11 @@ export interface Stack {
   databaseUrl?: string;
   /** For later steps on the runner. */
   variables: ReadonlyMap<string, string>;
+  /** The whole environment of a command that runs against it. */
+  env: Site["env"];
   findings: Finding[];
   /** Runs a shell command, or a program with its arguments, with the stack's variables. Gives its exit code. */
-  run(command: string | readonly string[], options?: RunOptions): Promise<number>;
+  run(command: string | readonly string[], options: RunOptions): Promise<number>;
 }
 
 /** Makes a plan real. On a failure or a cancel it removes what it made, and throws a `StackFailure`. */
@@ -120,20 +122,22 @@ function describe(
     findings.push(finding("config-warning", { file: plan.file, variable: name, message, fix }));
   }
 
+  const env = { ...site.env, ...Object.fromEntries(variables) };
   return {
     identity,
     urls,
     ...addresses,
     variables,
+    env,
     findings: redactFindings(findings, secrets),
-    run: (command, runOptions) => runAgainst(site, variables, command, { signal: options.signal, ...runOptions }),
+    run: (command, runOptions) => runAgainst(site, env, command, { signal: options.signal, ...runOptions }),
   };
 }
 
 /** Gives a finding for whatever could not be removed. */
 async function cleanUp(plan: Plan, { instance, env, withheld, onProgress }: StartOptions): Promise<Finding[]> {
   try {
-    const { warnings } = await removeStacks({ instance }, { env, withheld });
+    const { warnings } = await removeStacks({ instance }, { env, withheld, onProgress });
     for (const warning of warnings) onProgress?.(warning);
     return [];
   } catch (error) {

@@ -110,6 +110,14 @@ test.each([
   expect([isAlive(pid), records(), existsSync(join(repo.root, ".env"))]).toEqual([false, [], false]);
 });
 
+test("SIGTERM removes the stack even when the command ignores it", async () => {
+  const { begin, hook, records } = shell(WEB);
+  const up = begin(["up", "--", "sh", "-c", "trap '' TERM; echo $$ > hook; sleep 1000"]);
+  const pid = await hook();
+  up.child.kill("SIGTERM");
+  expect([(await up.done).code, isAlive(pid), records()]).toEqual([143, false, []]);
+});
+
 test("a start that was killed is listed as abandoned, and down removes it by its id", async () => {
   const { begin, run, hook, list, records } = shell(WEB + HANGS);
   const up = begin(["up"]);

@@ -1,20 +1,35 @@
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { exitCode } from "../../stack/execute.js";
-import { printError } from "../terminal.js";
 
-/**
- * Turns SIGINT, SIGTERM and SIGHUP into an abort, so that the work can remove what it made. A second signal changes
- * nothing, as a runner sends two.
- */
-export async function cancellable(work: (signal: AbortSignal) => Promise<number>): Promise<number> {
+const GRACE_MS = 3000;
+
+export interface Cancellation {
+  signal: AbortSignal;
+  /** The exit code that stands for the first signal, once one has come. */
+  code(): number | undefined;
+  /** Gives that code a little after the signal, for when a command does not heed it. */
+  overdue(): Promise<number>;
+}
+
+/** Turns signals into an abort, so that what was made can be removed. A runner sends two, so a second changes nothing. */
+export function listenForCancel(): Cancellation {
   const controller = new AbortController();
-  let received: NodeJS.Signals | undefined;
+  const { signal } = controller;
+  let code: number | undefined;
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(name, () => {
-      printError("Stopping; removing what was made");
-      received ??= name;
+      code ??= exitCode(null, name);
       controller.abort();
     });
   }
-  const code = await work(controller.signal);
-  return received ? exitCode(null, received) : code;
+  return {
+    signal,
+    code: () => code,
+    async overdue() {
+      await once(signal, "abort");
+      await sleep(GRACE_MS, undefined, { ref: false });
+      return code ?? 1;
+    },
+  };
 }

@@ -13,11 +13,12 @@ import { folderOf, readRecords } from "../../../stack/record.js";
 import { removeStacks } from "../../../stack/remove.js";
 import type { Stack } from "../../../stack/start.js";
 import { baseOption } from "../../base.js";
+import { runAttached } from "../../child.js";
 import { readOptions, type Options } from "../../envctl/options.js";
 import { printPlan } from "../../plan.js";
 import type { Arguments } from "../../program.js";
 import { hasColour, print, printError, printJson } from "../../terminal.js";
-import { cancellable } from "../cancel.js";
+import { listenForCancel, type Cancellation } from "../cancel.js";
 import { belongsTo, openHere, postgresUrlOf, type Here } from "../whose.js";
 
 const COMMAND = "wt-action up";
@@ -39,38 +40,46 @@ export async function run(args: Arguments): Promise<number> {
     stack: "found",
   };
   if (args.has("dry-run")) return await printPlan(await review(reviewing), { command: COMMAND, output, failOn });
-  return await cancellable((signal) => start(reviewing, options, signal));
+  return await start(reviewing, options);
 }
 
-async function start(reviewing: ReviewOptions, { args, failOn }: Options, signal: AbortSignal): Promise<number> {
+async function start(reviewing: ReviewOptions, { args, failOn }: Options): Promise<number> {
+  const cancel = listenForCancel();
   const isTemporary = args.commandLine.length > 0;
   const { report, stack } = await runPipeline({
     ...reviewing,
     instance: newInstance(),
     replaces: isTemporary ? [] : earlierInstances(reviewing),
     postgresUrl: postgresUrlOf(args),
-    signal,
+    signal: cancel.signal,
     onProgress: progress,
   });
   const verdict = stack && !fails(report.findings, failOn) ? 0 : 1;
 
-  if (!stack || (!isTemporary && !signal.aborted)) {
+  if (!stack || !isTemporary) {
     const access = stack && { ...addressesOf(stack), variablesFile: writeVariables(stack) };
     if (args.has("json")) printResult(verdict, report, access);
     else print(describe(report, access, "stdout"));
-    return verdict;
+    return stack ? verdict : (cancel.code() ?? verdict);
   }
 
   let exitCode: number;
   try {
     if (!args.has("json")) printError(describe(report, addressesOf(stack), "stderr"));
-    exitCode = await stack.run(args.commandLine, { quiet: args.has("json"), cwd: process.cwd() });
+    exitCode = cancel.code() ?? (await runCommand(args, stack, cancel));
   } finally {
     const { warnings } = await removeStacks(stack.identity, { env: process.env, onProgress: progress });
     warnings.forEach(progress);
   }
   if (args.has("json")) printResult(exitCode || verdict, report, { ...addressesOf(stack), exitCode });
   return exitCode || verdict;
+}
+
+function runCommand(args: Arguments, { env }: Stack, cancel: Cancellation): Promise<number> {
+  const toStderr = args.has("json") ? ["/bin/sh", "-c", 'exec "$@" >&2', "sh"] : [];
+  const running = runAttached([...toStderr, ...args.commandLine], { env });
+  // At a terminal, Ctrl-C is the command's to interpret: psql, for one, only cancels its query.
+  return process.stdin.isTTY ? running : Promise.race([running, cancel.overdue()]);
 }
 
 /** Not one that another `up` is still starting, or still running a command against. */
