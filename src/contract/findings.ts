@@ -1,6 +1,7 @@
 import { finding, type Finding, type Place } from "../report/finding.js";
 import { describeCondition } from "./condition.js";
 import { remedy, suggester } from "./hints.js";
+import { MAX_PATTERN_MS } from "./limits.js";
 import type { Contract, Variable } from "./model.js";
 import type { Entry, Layer, Resolution, Resolved, Unknown } from "./values.js";
 
@@ -50,13 +51,13 @@ function missingFinding(variable: Variable, layers: readonly Layer[], misspellin
 
 function invalidFinding({ variable, fault, layer, entry, pattern }: Resolved): Finding | undefined {
   // The pattern that used up the time has the finding; those after it did nothing wrong.
-  if (!fault || (pattern === "skipped" && fault.detail.startsWith("The patterns"))) return undefined;
+  if (!fault || pattern === "skipped") return undefined;
   const { name, at } = variable;
-  const detail = fault.detail.replace(/^./, (letter) => letter.toLowerCase());
   if (pattern === "slow") {
-    const message = `\`${name}\` has a pattern that is too slow: ${detail}, nor any after it.`;
+    const message = `\`${name}\` has a pattern that takes more than the ${MAX_PATTERN_MS} ms that all patterns share.`;
     return finding("contract-error", { ...at, variable: name, message, fix: fault.fix });
   }
+  const detail = fault.detail.replace(/^./, (letter) => letter.toLowerCase());
   const message = `\`${name}\` from ${layer.label} is invalid: ${detail}.`;
   return finding("invalid-value", { ...placeOf(layer, entry, at), variable: name, message, fix: fault.fix });
 }

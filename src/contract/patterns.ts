@@ -13,6 +13,8 @@ const SLICE_MS = 250;
 
 let sandbox: object | undefined;
 const compiled = new Map<string, RegExp>();
+/** The same values are checked again for the base and for each service. */
+const matched = new Map<string, Outcome>();
 
 function expression(pattern: string, values: "ascii" | "unicode"): RegExp {
   const key = `${values} ${pattern}`;
@@ -41,15 +43,22 @@ export function patternFaults(patterns: ReadonlySet<string>): Map<string, string
 }
 
 export function matchPatterns(tests: readonly { pattern: string; value: string }[]): Outcome[] {
-  const outcomes = withinTime(tests, ({ pattern, value }): Outcome => {
-    try {
-      return expression(pattern, /^[\0-\x7f]*$/.test(value) ? "ascii" : "unicode").test(value) ? "match" : "mismatch";
-    } catch {
-      // V8 compiles on first use, and only then finds that a pattern is too large for it.
-      return "slow";
-    }
+  const outcomes = withinTime(tests, ({ pattern, value }) => {
+    const key = `${pattern.length} ${pattern}${value}`;
+    const outcome = matched.get(key) ?? match(pattern, value);
+    matched.set(key, outcome);
+    return outcome;
   });
   return tests.map((_, index) => outcomes[index] ?? (index === outcomes.length ? "slow" : "skipped"));
+}
+
+function match(pattern: string, value: string): Outcome {
+  try {
+    return expression(pattern, /[^\p{ASCII}]/u.test(value) ? "unicode" : "ascii").test(value) ? "match" : "mismatch";
+  } catch {
+    // V8 compiles on first use, and only then finds that a pattern is too large for it.
+    return "slow";
+  }
 }
 
 /**

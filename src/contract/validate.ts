@@ -30,6 +30,12 @@ export function findFault(candidate: Resolved): Fault | undefined {
     const detail = `Expansion ${label} error: ${error.detail}`;
     return { detail, fix: error.lacking === undefined ? fix : `Set \`${error.lacking}\`.` };
   }
+  if (candidate.pattern === "slow" || candidate.pattern === "skipped") {
+    return {
+      detail: `Not checked, because the patterns took more than ${MAX_PATTERN_MS} ms in all`,
+      fix: "Simplify the pattern: repetition inside repetition, as in `(a+)+`, can take for ever.",
+    };
+  }
   const { choices, pattern, minLength, schemes } = variable;
   if (choices && !choices.includes(value)) {
     const near = candidate.sensitive ? undefined : nearest(value.trim(), choices);
@@ -42,12 +48,6 @@ export function findFault(candidate: Resolved): Fault | undefined {
     return {
       detail: `Value does not match pattern: ${pattern ?? ""}`,
       fix: "Set it to a value that the pattern matches from start to end.",
-    };
-  }
-  if (candidate.pattern === "slow" || candidate.pattern === "skipped") {
-    return {
-      detail: `The patterns took more than ${MAX_PATTERN_MS} ms in all, so this one was not checked`,
-      fix: "Simplify it: repetition inside repetition, as in `(a+)+`, can take for ever.",
     };
   }
   const kind = kindOf(variable);

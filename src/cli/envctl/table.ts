@@ -58,6 +58,7 @@ function lazy(outputs: readonly Output[], load: () => Promise<Run>): Command["ru
 }
 
 const check = lazy(OUTPUTS, async () => (await import("./commands/check.js")).run);
+const plan = lazy(OUTPUTS, async () => (await import("./commands/plan.js")).run);
 
 const COMMANDS: Command[] = [
   {
@@ -67,7 +68,16 @@ const COMMANDS: Command[] = [
       example: "envctl check --dotenv .env --group database",
     },
     options: PLAN_OPTIONS,
-    run: check,
+    run: (args) => (args.has("dry-run") ? plan(args) : check(args)),
+  },
+  {
+    name: "plan",
+    help: {
+      summary: "Show the findings, the stack that would start and the comment",
+      example: "envctl plan --base origin/main --pr 42",
+    },
+    options: PLAN_OPTIONS,
+    run: plan,
   },
   {
     name: "inspect",
@@ -157,6 +167,20 @@ const COMMANDS: Command[] = [
     name: "vault path",
     help: { summary: "Print the path of the active profile's file", example: "envctl vault path" },
     run: lazy(TEXT, async () => (await import("./commands/profile.js")).path),
+  },
+  {
+    name: "infer",
+    help: {
+      summary: "Print a first contract, drawn from the code and the env template",
+      example: "envctl infer > .envctl.yaml",
+    },
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/infer.js")).run),
+  },
+  {
+    name: "schema",
+    help: { summary: "Print a JSON Schema: contract (default), stack or report", example: "envctl schema stack" },
+    operands: ["[NAME]"],
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/schema.js")).run),
   },
 ];
 

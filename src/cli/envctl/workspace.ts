@@ -52,19 +52,26 @@ export interface Evaluation extends Workspace {
   findings: Finding[];
 }
 
-/** Throws a `ContractError` when there is no usable contract, or the selection names nothing in it. */
-export async function evaluate(workspace: Workspace, { selection }: Pick<Options, "selection">): Promise<Evaluation> {
+/**
+ * Throws a `ContractError` when there is no usable contract, or the selection names nothing in it.
+ * `earlier` findings are reported either way.
+ */
+export async function evaluate(
+  workspace: Workspace,
+  { selection }: Pick<Options, "selection">,
+  earlier: readonly Finding[] = [],
+): Promise<Evaluation> {
   const { project, contractPath, sourceOptions } = workspace;
   const loaded = await loadContract(project, { path: contractPath });
   const { contract } = loaded;
-  if (!contract) throw contractFailure(workspace, loaded);
+  if (!contract) throw contractFailure(workspace, { ...loaded, findings: [...loaded.findings, ...earlier] });
   const selected = selection && select(contract, selection);
   if (selected && !("names" in selected)) {
-    throw new Failure(selected.message, { type: "ContractError", findings: [selected] });
+    throw new Failure(selected.message, { type: "ContractError", findings: [selected, ...earlier] });
   }
   const { sources, findings } = await gatherSources(project, contract, sourceOptions);
   const resolution = resolveValues(contract, sources, { selection });
-  const all = [...loaded.findings, ...findings, ...resolution.findings];
+  const all = [...loaded.findings, ...findings, ...resolution.findings, ...earlier];
   return { ...workspace, contract, sources, resolution, findings: all };
 }
 
@@ -80,7 +87,7 @@ export function contractFailure({ project, contractPath }: Workspace, loaded: Lo
   const [first] = issues;
   return new DetailedFailure(
     loaded.absent ? "No contract was found." : `The contract cannot be used: ${first?.finding.message ?? ""}`,
-    { type: "ContractError", findings: loaded.absent ? [absent] : loaded.findings },
+    { type: "ContractError", findings: loaded.absent ? [absent, ...loaded.findings] : loaded.findings },
     {
       category: first?.category,
       path: resolve(project.root, first?.finding.file ?? file),

@@ -34,7 +34,7 @@ function asDotenv(values: Values, { variables }: Contract): string {
   const blocks = new Map<string, string>();
   for (const [name, value] of values) {
     const group = variables.get(name)?.groups[0]?.replace(/[\s\p{Cc}]+/gu, " ") ?? "";
-    blocks.set(group, `${blocks.get(group) ?? (group && `# ${group}\n`)}${name}=${dotenvSpelling(value)}\n`);
+    blocks.set(group, `${blocks.get(group) ?? (group && `# ${group}\n\n`)}${name}=${dotenvSpelling(value)}\n`);
   }
   return [...blocks.keys()]
     .sort()

@@ -1,4 +1,4 @@
-import { didYouMean } from "../../arguments.js";
+import { didYouMean } from "../../../contract/hints.js";
 import { UsageError } from "../../program.js";
 import { print } from "../../terminal.js";
 import { jsonSchema, SCHEMAS } from "../json-schemas.js";
