@@ -39,7 +39,8 @@ export async function check(context: Context): Promise<Outcome> {
     onSecret: log.mask,
   };
   if (inputs["dry-run"]) return { report: (await review(options)).report, pull };
-  const { report, stack } = options.stack === "false" ? { ...(await review(options)), stack: undefined } : await start(context, options);
+  const { report, stack } =
+    options.stack === "false" ? { ...(await review(options)), stack: undefined } : await start(context, options);
   return { report: await runInput(context, report, stack), pull, stack };
 }
 
