@@ -1,4 +1,5 @@
 import { setOutput } from "@actions/core";
+import { renderDryRun } from "../report/dry-run.js";
 import { Failure, messageOf } from "../report/failure.js";
 import { fails, finding } from "../report/finding.js";
 import { redactReport } from "../report/redact.js";
@@ -14,7 +15,6 @@ import { openLog, type Log } from "./log.js";
 import { publishComment } from "./comment.js";
 import { shareStack } from "./outputs.js";
 import { annotate, writeSummary } from "./page.js";
-import { renderDryRun } from "../report/plan-text.js";
 
 /** Runs the command and publishes its report. Whatever goes wrong, there is a report file. True if the step passes. */
 export async function mainStep(): Promise<boolean> {

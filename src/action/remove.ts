@@ -9,8 +9,6 @@ export async function removeAndTell(selector: Selector, log: Log): Promise<void>
     env: process.env,
     withheld: [getInput("github-token")],
     postgresUrl: getInput("postgres-url") || undefined,
-    // One start's record is written before anything else, so without one there is nothing on the engine.
-    recordedOnly: selector.instance !== undefined,
     onProgress: log.info,
   });
   for (const warning of warnings) log.annotate("warning", warning);
