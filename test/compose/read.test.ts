@@ -9,7 +9,10 @@ import { repository, scratch, writeFiles } from "../support/repository.js";
 async function read(files, options = {}, root = scratch()) {
   writeFiles(root, typeof files === "string" ? { "compose.yaml": files } : files);
   const project = await openProject(root);
-  const result = await readCompose(project, await findComposeFiles(project), { at: { file: "compose.yaml" }, ...options });
+  const result = await readCompose(project, await findComposeFiles(project), {
+    at: { file: "compose.yaml" },
+    ...options,
+  });
   return {
     ...result,
     portOf: Object.fromEntries(result.services.map(({ name, port }) => [name, port])),
@@ -37,8 +40,10 @@ describe("the model", () => {
 
   test("`extends` and `include` are followed, each with paths from its own folder", async () => {
     const { portOf, compose, findings } = await read({
-      "compose.yaml": "include: [infra/db.yaml]\nservices:\n  web:\n    extends: { file: app/base.yaml, service: app }\n",
-      "app/base.yaml": "services:\n  app: { extends: root, build: . }\n  root: { ports: [3000], volumes: [../src:/src] }\n",
+      "compose.yaml":
+        "include: [infra/db.yaml]\nservices:\n  web:\n    extends: { file: app/base.yaml, service: app }\n",
+      "app/base.yaml":
+        "services:\n  app: { extends: root, build: . }\n  root: { ports: [3000], volumes: [../src:/src] }\n",
       "app/Dockerfile": "FROM scratch",
       "infra/db.yaml": "services:\n  db:\n    image: postgres\n    ports: ['${DB}']\n    volumes: [../../data:/data]\n",
       "infra/.env": "DB=5433",
@@ -78,7 +83,9 @@ describe("the model", () => {
   });
 
   test("a variable that chooses only a host port stands for the port that the stack publishes", async () => {
-    const { portVariables, ports } = await read(web('ports: ["${DEBUG:-9229}:9229", "${WEB}:80", "${P:-81}:${P:-81}"]'));
+    const { portVariables, ports } = await read(
+      web('ports: ["${DEBUG:-9229}:9229", "${WEB}:80", "${P:-81}:${P:-81}"]'),
+    );
     expect([...portVariables].map(([name, token]) => [name, token.name])).toEqual([
       ["WEB", "web"],
       ["DEBUG", "web-9229"],
@@ -133,7 +140,9 @@ describe("mistakes", () => {
   });
 
   test("envctl plan needs no Docker, and reports a cycle with its line", async () => {
-    const { root } = repository({ "docker-compose.yml": web("depends_on: [api]\n  api: { image: a, depends_on: [web] }") });
+    const { root } = repository({
+      "docker-compose.yml": web("depends_on: [api]\n  api: { image: a, depends_on: [web] }"),
+    });
     const { code, json } = await envctl(["plan", "--json"], { cwd: root, env: { DOCKER_HOST: "unix:///absent" } });
     expect(code).toBe(1);
     expect(json().data.plan.format).toBe("compose");

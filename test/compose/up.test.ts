@@ -21,11 +21,16 @@ require("node:http").createServer(async (request, response) => {
 }).listen(process.env.LISTEN ?? 3000);`;
 
 function project(files) {
-  const repo = repository({ "server.js": SERVER, ...files }, { name: `compose-${Math.random().toString(36).slice(2)}` });
+  const repo = repository(
+    { "server.js": SERVER, ...files },
+    { name: `compose-${Math.random().toString(36).slice(2)}` },
+  );
   const HOME = scratch();
   const run = (args, env) => wtAction(args, { cwd: repo.root, env: { HOME, ...env } });
   const ids = (...command) =>
-    docker(...command, "-q", "--filter", `label=wt-action.worktree=${repo.root}`).split("\n").filter(Boolean);
+    docker(...command, "-q", "--filter", `label=wt-action.worktree=${repo.root}`)
+      .split("\n")
+      .filter(Boolean);
   return {
     ...repo,
     run,
@@ -59,11 +64,12 @@ services:
     build: .
     image: shop:dev
     container_name: shop-web
-    ports: ["0.0.0.0:3000:3000"]
-    environment: [STAMP]
+    ports: ["0.0.0.0:8080:3000"]
+    environment: [STAMP, PUBLIC=http://localhost:8080/a, SELF=http://localhost:3000]
     volumes: [uploads:/uploads, ./data:/data, ./src:/src, /src/node_modules]
     networks: { default: , back: { ipv4_address: 172.30.0.5 } }
-    depends_on: { prepare: { condition: service_completed_successfully } }
+    depends_on: { prepare: { condition: service_completed_successfully }, tools: { condition: service_started, required: false } }
+  tools: { image: absent, profiles: [tools] }
   prepare:
     image: shop:dev
     command: sh -c 'echo prepared > /data/state'
@@ -76,6 +82,7 @@ networks: { back: { name: shop-back, ipam: { config: [{ subnet: 172.30.0.0/24 }]
     expect([one.code, two.code], one.output + two.output).toEqual([0, 0]);
     expect(one.address).toMatch(/^127\.0\.0\.1:/);
     expect(one.output).toContain(one.address);
+    expect(await one.env()).toMatchObject({ PUBLIC: `http://${one.address}/a`, SELF: "http://localhost:3000" });
     expect(await one.get("/lookup/shop-cache")).toMatch(/^\d/);
     expect(await one.get("/lookup/shop-cache")).not.toBe(await two.get("/lookup/shop-cache"));
     expect(await one.get("/read/data/state")).toBe("prepared\n");
@@ -92,7 +99,11 @@ networks: { back: { name: shop-back, ipam: { config: [{ subnet: 172.30.0.0/24 }]
     expect((await two.env()).STAMP).toBe("two");
     expect((await shop.run(["down", "--pr", "2"])).code).toBe(0);
     expect(shop.leftovers()).toEqual([]);
-    expect(docker("volume", "ls", "-q").split("\n").filter((name) => volumes.includes(name))).toEqual([]);
+    expect(
+      docker("volume", "ls", "-q")
+        .split("\n")
+        .filter((name) => volumes.includes(name)),
+    ).toEqual([]);
   });
 
   test("values come from the template and the contract, exactly, and no token does", { timeout: 90_000 }, async () => {

@@ -34,7 +34,11 @@ export interface Loaded {
   findings: Finding[];
 }
 
-type Reading = Pick<Loaded, "required" | "escapes" | "findings"> & { project: Project; filesRead: number };
+type Reading = Pick<Loaded, "required" | "escapes" | "findings"> & {
+  project: Project;
+  filesRead: number; /** Values from env templates, which Compose would not read for an included file. */
+  fromTemplates: [string, string][];
+};
 
 /** A project, or one that it includes. */
 interface Scope {
@@ -51,7 +55,7 @@ export async function loadModel(
   files: readonly string[],
   options: { at: Place; profiles?: readonly string[]; variables: Variables },
 ): Promise<Loaded> {
-  const reading: Reading = { project, filesRead: 0, required: [], escapes: [], findings: [] };
+  const reading: Reading = { project, filesRead: 0, fromTemplates: [], required: [], escapes: [], findings: [] };
   const folder = folderOf(files[0] ?? "");
   const given = new Map([["HOME", "~"], ...options.variables, ["PWD", join(project.root, folder)]]);
   const variables = await withEnvFiles(reading, given, [posix.join(folder, ".env")]);
@@ -70,14 +74,30 @@ export async function loadModel(
     return own.length === 0 || profiles.some((profile) => profile === "*" || own.includes(profile));
   });
   const { required, escapes, findings } = reading;
-  return { model, services, profiles, variables, required, escapes, findings };
+  return {
+    model,
+    services,
+    profiles,
+    variables: new Map([...reading.fromTemplates, ...variables]),
+    required,
+    escapes,
+    findings,
+  };
 }
 
-async function withEnvFiles({ project: { tree } }: Reading, given: Variables, files: string[]): Promise<Variables> {
+async function withEnvFiles(
+  { project: { tree }, fromTemplates }: Reading,
+  given: Variables,
+  files: string[],
+): Promise<Variables> {
   const values: (readonly [string, string])[] = [];
   for (const file of files) {
     const source = (await tree.kind(file)) === "file" ? file : await templateOf(tree, file);
-    if (source !== undefined) values.push(...((await readValues(tree, source, given)) ?? []));
+    const read = source === undefined ? undefined : await readValues(tree, source, given);
+    for (const entry of read ?? []) {
+      values.push(entry);
+      if (source !== file) fromTemplates.push(entry);
+    }
   }
   return new Map([...values, ...given]);
 }

@@ -6,6 +6,7 @@ const strings = z.record(z.string(), z.string());
 const values = z.record(z.string(), z.nullable(z.string()));
 
 const mountSchema = z.looseObject({ type: z.string(), source: z.optional(z.string()), target: z.string() });
+const portSchema = z.looseObject({ target: z.number(), published: z.optional(z.string()) });
 const fileUseSchema = z.looseObject({ source: z.string(), target: z.optional(z.string()) });
 
 const serviceSchema = z.looseObject({
@@ -22,6 +23,7 @@ const serviceSchema = z.looseObject({
   labels: z.optional(strings),
   network_mode: z.optional(z.string()),
   networks: z.optional(z.record(z.string(), z.nullable(z.object({ aliases: z.optional(z.array(z.string())) })))),
+  ports: z.optional(z.array(portSchema)),
   restart: z.optional(z.string()),
   volumes: z.optional(z.array(mountSchema)),
   secrets: z.optional(z.array(fileUseSchema)),
@@ -49,6 +51,7 @@ export const modelSchema = z.object({
 
 export type Model = z.infer<typeof modelSchema>;
 export type ModelService = z.infer<typeof serviceSchema>;
+export type ModelPort = z.infer<typeof portSchema>;
 export type Mount = z.infer<typeof mountSchema>;
 
 /** Compose doubles every `$` that it prints, in keys too. */

@@ -6,12 +6,14 @@ import { LOOPBACK, renderEnv, renderProvided } from "../../plan/render.js";
 import { LOG_OPTIONS } from "../container.js";
 import { labelsOf, resourceName } from "../labels.js";
 import type { Site } from "../site.js";
+import { followMovedPorts, movedAddresses, type Published } from "./localhost.js";
 import type { Model, ModelService } from "./model.js";
 import type { Resolved } from "./resolve.js";
 
 /** Gives each service the stack's names, labels, ports and values. Returns the port on which each must listen. */
 export function rewriteServices(site: Site, { model, loaded }: Resolved): Map<string, number | undefined> {
   const listening = new Map<string, number | undefined>();
+  const published: Published[] = [];
   retagBuilds(site, model);
   for (const [name, service] of Object.entries(model.services)) {
     const planned = site.plan.services.find((candidate) => candidate.name === name && candidate.kind === "compose");
@@ -19,7 +21,11 @@ export function rewriteServices(site: Site, { model, loaded }: Resolved): Map<st
     const ports = planned && written ? plannedPorts(site, planned, publishedPorts(written)) : [];
     listening.set(name, ports[0]?.target);
 
+    published.push(...movedAddresses(site, name, service, ports));
     service.ports = ports;
+    // One that is not required may name a service whose profile is not enabled.
+    const dependencies = Object.entries(service.depends_on ?? {});
+    service.depends_on = Object.fromEntries(dependencies.filter(([other]) => Object.hasOwn(model.services, other)));
     service.labels = { ...service.labels, ...labelsOf(site.identity, name) };
     service.environment = environment(site, service, planned);
     service.logging = { driver: "json-file", options: LOG_OPTIONS };
@@ -30,6 +36,7 @@ export function rewriteServices(site: Site, { model, loaded }: Resolved): Map<st
     if (ports.length > 0) service.scale &&= 1;
     if (ports.length > 0 && service.deploy) service.deploy.replicas &&= 1;
   }
+  for (const service of Object.values(model.services)) followMovedPorts(service, published);
   return listening;
 }
 

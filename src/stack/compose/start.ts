@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { isInfrastructure } from "../../config/images.js";
 import type { Compose } from "../../config/model.js";
 import type { PlannedService } from "../../plan/model.js";
+import { DEFAULT_TIMEOUT_SECONDS } from "../../plan/plan.js";
 import { renderEnv } from "../../plan/render.js";
 import { messageOf } from "../../report/failure.js";
 import type { Container } from "../container-handle.js";
@@ -21,7 +22,6 @@ import { rewriteServices } from "./services.js";
 import { watch, type Progress, type Watched } from "./watch.js";
 
 const FILE = "compose.json";
-const TIMEOUT_SECONDS = 120;
 const POLL_MS = 100;
 const DATABASE_PATIENCE_MS = 20_000;
 
@@ -86,7 +86,7 @@ async function start(session: Session, only?: ReadonlySet<string>): Promise<Map<
       at: planned?.at ?? compose.at,
       port: planned?.health.kind === "alive" ? undefined : ports.get(name),
       isPreview: name === plan.preview,
-      timeoutSeconds: planned?.timeoutSeconds ?? TIMEOUT_SECONDS,
+      timeoutSeconds: planned?.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS,
       patienceMs: hasServer ? DATABASE_PATIENCE_MS : 0,
     };
   });
