@@ -36,9 +36,11 @@ function shell(yaml, files = {}) {
     begin,
     run,
     records: () => readRecords({}, state),
-    list: async () => (await run(["list", "--json"])).json().data.stacks.filter(({ worktree }) => worktree === repo.root),
+    list: async () =>
+      (await run(["list", "--json"])).json().data.stacks.filter(({ worktree }) => worktree === repo.root),
     /** The pid of the hook in `HANGS`, once it runs. */
-    hook: () => vi.waitFor(() => /(\d+)\n/.exec(readFileSync(join(repo.root, "hook"), "utf8"))[1], { timeout: 100_000 }),
+    hook: () =>
+      vi.waitFor(() => /(\d+)\n/.exec(readFileSync(join(repo.root, "hook"), "utf8"))[1], { timeout: 100_000 }),
     state,
   };
 }
@@ -53,7 +55,9 @@ test("up leaves a stack running that list shows, logs reads and down removes", a
   const source = /^Variables: (.*)$/m.exec(up.stdout)[1];
   expect(execFileSync("sh", ["-c", `${source}; echo $SESSION $WT_PREVIEW_URL`]).toString()).toBe(`${SESSION} ${url}\n`);
 
-  expect(await list()).toMatchObject([{ status: "running", branch: "main", url, commit: repo.git("rev-parse", "HEAD") }]);
+  expect(await list()).toMatchObject([
+    { status: "running", branch: "main", url, commit: repo.git("rev-parse", "HEAD") },
+  ]);
   expect((await run(["logs"])).stdout).toMatch(/^web \| session \W+\nweb \| : :error::hello\n$/);
 
   repo.git("checkout", "-q", "-b", "other");
@@ -71,7 +75,11 @@ test("each worktree has one stack of its own, and removing several needs --yes",
   const [first, second] = await Promise.all([up(repo.root), up(other)]);
   const again = await up(repo.root);
   expect([again.id === first.id, second.id === first.id]).toEqual([true, false]);
-  expect(records().map(({ identity }) => identity.instance).sort()).toEqual([again.instance, second.instance].sort());
+  expect(
+    records()
+      .map(({ identity }) => identity.instance)
+      .sort(),
+  ).toEqual([again.instance, second.instance].sort());
 
   const refused = await run(["down", "--all"]);
   expect([refused.code, records().length]).toEqual([1, 2]);
@@ -147,7 +155,10 @@ describeWithDocker("when the engine goes away", () => {
     const relay = createServer((client) => {
       const upstream = connect(engine);
       sockets.push(client, upstream);
-      client.on("error", () => {}).pipe(upstream.on("error", () => {})).pipe(client);
+      client
+        .on("error", () => {})
+        .pipe(upstream.on("error", () => {}))
+        .pipe(client);
     });
     const cut = () => {
       relay.close();
@@ -157,7 +168,9 @@ describeWithDocker("when the engine goes away", () => {
     onTestFinished(cut);
 
     const env = { DOCKER_HOST: `unix://${path}` };
-    const { repo, begin, run, hook, records } = shell(`version: 1\nservices: { cache: { image: redis, port: 6379 } }\n${HANGS}`);
+    const { repo, begin, run, hook, records } = shell(
+      `version: 1\nservices: { cache: { image: redis, port: 6379 } }\n${HANGS}`,
+    );
     const up = begin(["up"], { env });
     const pid = await hook();
     cut();
@@ -174,8 +187,16 @@ describeWithDocker("when the engine goes away", () => {
 test("the manual lists exactly the commands, options and labels that there are", () => {
   const manual = readFileSync(join(ROOT, "docs/wt-action.md"), "utf8");
   const rows = (heading) =>
-    [...manual.split(`## ${heading}\n`)[1].split("\n## ")[0].matchAll(/^\| `.*/gm)].map(([row]) =>
-      row.split("|").slice(1, -1).map((cell) => cell.trim().replaceAll("`", "")),
+    [
+      ...manual
+        .split(`## ${heading}\n`)[1]
+        .split("\n## ")[0]
+        .matchAll(/^\| `.*/gm),
+    ].map(([row]) =>
+      row
+        .split("|")
+        .slice(1, -1)
+        .map((cell) => cell.trim().replaceAll("`", "")),
     );
   const usage = ({ name, operands = [], runs }) => [name, ...operands, ...(runs ? ["[-- CMD]"] : [])].join(" ");
   expect(rows("Commands").map(([name]) => name)).toEqual(program.commands.map(usage));
