@@ -93,6 +93,11 @@ describe("the model", () => {
     expect(ports.map(({ name }) => name)).toEqual(["web-81", "web-9229"]);
   });
 
+  test("an application's own port is its web port, and a server's is its first", async () => {
+    const file = "services: { web: { image: a, ports: [443, 80] }, queue: { image: rabbitmq, ports: [5672, 15672] } }";
+    expect((await read(file)).portOf).toEqual({ web: 80, queue: 5672 });
+  });
+
   test("a name is provided when the files give it a value, not when they pass it on", async () => {
     const { compose } = await read({
       "compose.yaml": web("env_file: [app.env, .env]\n    environment: [A=1, B, 'C=${C}', 'D=${D:-d}']"),
@@ -203,6 +208,7 @@ test.each([
   ["frontend", "frontend: { image: f, ports: [5173] }, backend: { build: ., ports: [8000] }"],
   ["edge", "app: { build: ., ports: [3000] }, edge: { image: nginx, ports: [443, 80] }"],
   ["shop", "search: { image: s, ports: [7700] }, shop: { image: shop, ports: [3000], depends_on: [search] }"],
+  ["rooms", "rooms: { image: acme/hotel, ports: [5678] }"],
   ["api", "web: { image: w, expose: [80] }, api: { image: a, ports: [4000] }"],
 ])("the preview is %s of %s", async (preview, services) => {
   expect((await read(`services: { ${services} }`)).preview).toBe(preview);

@@ -1,4 +1,5 @@
 import type { Place } from "../../report/finding.js";
+import { isInfrastructure } from "../images.js";
 import { get, items, text, type Node } from "./node.js";
 
 const MAX_RANGE = 16;
@@ -10,7 +11,7 @@ const ONLY_VARIABLE = new RegExp(`^${VARIABLE}$`);
 const WEB = [80, 8080, 3000, 8000, 5173, 4200, 4000, 5000, 8888, 9000];
 /** SSH, mail, DNS, TLS, databases, metrics, debuggers and live reload. */
 const NOT_WEB = new Set([
-  22, 25, 53, 443, 465, 587, 1025, 1433, 2222, 2345, 3306, 5005, 5432, 5672, 5678, 6379, 8443, 9003, 9229, 9230, 11211,
+  22, 25, 53, 443, 465, 587, 1025, 1433, 2222, 2345, 3306, 5432, 5672, 6379, 8443, 9003, 9229, 9230, 11211,
   24678, 27017, 35729, 50051,
 ]);
 
@@ -23,17 +24,17 @@ export interface Port {
   movable: boolean;
 }
 
-/** What a service publishes, the port that a browser would open first. Of a wide range only the start counts. */
+/** What a service publishes, its main port first. Of a wide range only the start counts. */
 export function publishedPorts(service: Node): Port[] {
   const ports = new Map<number, Port>();
   for (const port of items(service, "ports").flatMap(portsOf)) {
     ports.set(port.target, { ...port, variable: port.variable ?? ports.get(port.target)?.variable });
   }
-  return webFirst([...ports.values()]);
+  return mainFirst(service, [...ports.values()]);
 }
 
 export function exposedPorts(service: Node): Port[] {
-  return webFirst(items(service, "expose").flatMap(portsOf));
+  return mainFirst(service, items(service, "expose").flatMap(portsOf));
 }
 
 export function mayServePages(port: number): boolean {
@@ -57,7 +58,9 @@ function isValid(entry: string): boolean {
   return SHORT.test(entry) && numbers.every((number) => /^\d*$/.test(number) && Number(number) <= 65535);
 }
 
-function webFirst(ports: Port[]): Port[] {
+/** The port that a browser would open; for a database or a queue, the file's first, since its console matters less. */
+function mainFirst(service: Node, ports: Port[]): Port[] {
+  if (isInfrastructure(text(service, "image") ?? "")) return ports;
   const rank = ({ target }: Port) => (WEB.includes(target) ? 0 : mayServePages(target) ? 1 : 2);
   return ports.sort((a, b) => rank(a) - rank(b));
 }

@@ -7,7 +7,7 @@ const FRONT = /(^|[-_])(web|www|frontend|front|app|site|ui|client)($|[-_])/i;
 const BACKGROUND = /worker|queue|cron|scheduler|consumer|migrat|(^|[-_])(db|database|cache)($|[-_])/i;
 /** Consoles and monitors that stand beside an application. */
 const TOOL =
-  /adminer|pgadmin|pgweb|pgbouncer|phpmyadmin|mongo-express|redis-?(commander|insight)|kibana|dashboards|kafka-?ui|kafdrop|mailcatcher|smtp4dev|grafana|prometheus|exporter|jaeger|zipkin|loki|otel|portainer|flower|selenium|swagger/i;
+  /(?<![a-z])(adminer|pgadmin|pgweb|pgbouncer|phpmyadmin|mongo-express|redis-?(commander|insight)|kibana|dashboards|kafka-?ui|kafdrop|mailcatcher|smtp4dev|grafana|prometheus|exporter|jaeger|zipkin|loki|otel|portainer|flower|selenium|swagger|logstash)/i;
 
 /** The service that a reviewer most likely wants to open. None where there are only databases and their tools. */
 export function choosePreview(services: readonly [string, Node][]): string | undefined {
