@@ -52,7 +52,8 @@ export async function findDrift(input: DriftInput): Promise<Drift> {
 async function compareDeclarations({ project, contract: own, base: given }: DriftInput) {
   const now = await declarations(project, own);
   const { contract } = now;
-  const before: Declarations | undefined = given && (given.broken ? { broken: true } : await declarations({ ...project, tree: given.tree }, given.contract));
+  const before: Declarations | undefined =
+    given && (given.broken ? { broken: true } : await declarations({ ...project, tree: given.tree }, given.contract));
   // Where the base's own declarations cannot be read, its files are judged by the head's.
   const base = given && { ...given, contract: before?.broken ? contract : before?.contract };
   const [code, head, changes] = await Promise.all([

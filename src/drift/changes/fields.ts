@@ -39,7 +39,8 @@ function covers(wide: Condition, narrow: Condition): boolean {
 const requirement: Comparison = (before, after) => {
   const [was, is] = [conditionOf(before), conditionOf(after)];
   if (needsValue(after)) return needsValue(before) ? undefined : breaking("is now required", SET_EVERYWHERE);
-  if (needsValue(before)) return harmless(is ? `is now required only when ${describeCondition(is)}` : "is now optional");
+  if (needsValue(before))
+    return harmless(is ? `is now required only when ${describeCondition(is)}` : "is now optional");
   if (!is) return was && harmless("is now optional");
   if (!was || !covers(was, is)) return breaking(`is now required when ${describeCondition(is)}`, SET_WHERE_NEEDED);
   return covers(is, was) ? undefined : harmless(`is now required only when ${describeCondition(is)}`);

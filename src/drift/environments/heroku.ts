@@ -10,15 +10,13 @@ const ADDON_PREFIXES = new Map([
 export const heroku: SourceKind = {
   recognises: ({ file }) => /(^|\/)app(\.[\w-]+)?\.json$/.test(file),
   read: (documents, { environment }) =>
-    documents
-      .map(rootOf)
-      .flatMap((root) => [
-        {
-          names: [...keysOf(root, "env"), ...keysOf(root, "environments", environment, "env"), ...PLATFORM],
-          at: placeOf(root, "env"),
-        },
-        ...[...membersOf(root, "addons"), ...membersOf(root, "environments", environment, "addons")].map(addonSupply),
-      ]),
+    documents.map(rootOf).flatMap((root) => [
+      {
+        names: [...keysOf(root, "env"), ...keysOf(root, "environments", environment, "env"), ...PLATFORM],
+        at: placeOf(root, "env"),
+      },
+      ...[...membersOf(root, "addons"), ...membersOf(root, "environments", environment, "addons")].map(addonSupply),
+    ]),
 };
 
 /** An add-on's variables start with its name, or with the one that `as` gives it. */

@@ -11,7 +11,14 @@ import { openWorkspace } from "../workspace.js";
 export async function run(options: Options): Promise<number> {
   const { project, contractPath, configPath, sourceOptions } = await openWorkspace(options);
   const [subject, base] = await Promise.all([localSubject(project), baseOption(project, options.args.value("base"))]);
-  const report = await reviewDrift({ ...sourceOptions, contract: contractPath, config: configPath, project, subject, base });
+  const report = await reviewDrift({
+    ...sourceOptions,
+    contract: contractPath,
+    config: configPath,
+    project,
+    subject,
+    base,
+  });
   const { findings, environments } = report;
   const ok = !fails(findings, options.failOn);
   if (options.output === "markdown") {
