@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import type { Database } from "../config/model.js";
 
 const SQL_FILE = /\.sql(\.gz)?$/i;
 const UNDO_FILE = /(^|[./])(down|undo|rollback|revert)\.sql$|(^|\/)(U\d[\d._]*__|\d+\.undo\.)[^/]*$/i;
@@ -24,6 +25,14 @@ export function scriptsAt(path: string, files: readonly string[]): string[] {
     .map((name) => ({ name, key: sortKey(name) }))
     .sort((a, b) => compare(a.key, b.key) || compare(a.name, b.name))
     .map(({ name }) => prefix + name);
+}
+
+/** Leaves out what another step names inside this one's folder, such as `db/seed.sql` below `migrate: db`. */
+export function ownFiles(path: string, files: readonly string[], databases: readonly Database[]): string[] {
+  const inner = databases
+    .flatMap(({ migrate, seed }) => [migrate, seed])
+    .flatMap((step) => (step?.kind === "files" && step.path !== path && isWithin(path, step.path) ? step.path : []));
+  return files.filter((file) => !inner.some((other) => isWithin(other, file)));
 }
 
 export function isWithin(path: string, file: string): boolean {

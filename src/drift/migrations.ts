@@ -2,7 +2,7 @@ import type { Database, StackConfig } from "../config/model.js";
 import { finding, type Finding } from "../report/finding.js";
 import { decode } from "../source/text.js";
 import { Unreadable, type Base, type Project, type Tree } from "../source/tree.js";
-import { forwardPart, isRepeatable, isToolMigration, isWithin, scriptsAt } from "./migrations-layout.js";
+import { forwardPart, isRepeatable, isToolMigration, isWithin, ownFiles, scriptsAt } from "./migrations-layout.js";
 
 /** Where the base's files are unknown, each one that is compared costs a request. */
 export const MAX_BLIND_READS = 100;
@@ -18,21 +18,21 @@ export async function migrationDrift({
   ...sides
 }: Sides & { config?: Pick<StackConfig, "databases"> }): Promise<Finding[]> {
   const { project, base } = sides;
-  const steps = (config?.databases ?? []).map(({ migrate }) => migrate);
-  const isMigration = await migrationTest(steps, sides);
+  const isMigration = await migrationTest(config?.databases ?? [], sides);
   const candidates = [...(base.changed ?? (await project.tree.list()))].filter(isMigration);
   if (!base.changed && candidates.length > MAX_BLIND_READS) return [];
   const findings = await Promise.all(candidates.map((file) => compareFile(file, sides)));
   return findings.filter((item) => item !== undefined);
 }
 
-async function migrationTest(steps: Database["migrate"][], { project, base }: Sides) {
-  const paths = steps.flatMap((step) => (step?.kind === "files" ? [step.path] : []));
+async function migrationTest(databases: readonly Database[], { project, base }: Sides) {
+  const paths = databases.flatMap(({ migrate }) => (migrate?.kind === "files" ? [migrate.path] : []));
   const isTouched = (path: string) => !base.changed || [...base.changed].some((file) => isWithin(path, file));
   const scripts = new Set<string>();
   for (const path of paths.filter(isTouched)) {
+    const files = ownFiles(path, await base.tree.list(), databases);
     // A lone file describes the whole schema, and is meant to be edited.
-    for (const file of scriptsAt(path, await base.tree.list())) if (file !== path) scripts.add(file);
+    for (const file of scriptsAt(path, files)) if (file !== path) scripts.add(file);
   }
   const isToolOwned = (file: string) =>
     isWithin(project.directory, file) && !paths.some((path) => isWithin(path, file)) && isToolMigration(file);

@@ -48,7 +48,12 @@ test("knows the folders of migration tools with no config", async () => {
     "shop/migrations/0001_initial.py",
     "src/main/resources/db/migration/V1__users.sql",
   ];
-  const others = ["shop/migrations/__init__.py", "migrations/env.py", "drizzle/meta/0001_snapshot.json", "test/migrations/1.sql"];
+  const others = [
+    "shop/migrations/__init__.py",
+    "migrations/env.py",
+    "drizzle/meta/0001_snapshot.json",
+    "test/migrations/1.sql",
+  ];
   const all = (text) => Object.fromEntries([...migrations, ...others].map((file) => [file, text]));
   expect(await edited(all("a"), all("b"))).toEqual(migrations.map((file) => `${file}:1`));
 });

@@ -53,7 +53,9 @@ test("reports each changed object once, at its line", async () => {
 
 test("a rename is not a drop, and changes nothing that mentions it", async () => {
   const repo = shop({ ...BASE, "db/2.sql": "CREATE INDEX ON users (nick); CREATE VIEW v AS SELECT nick FROM users;" });
-  const stack = await pr(repo, { "db/3.sql": "ALTER TABLE users RENAME nick TO alias; ALTER TABLE users RENAME TO people;" });
+  const stack = await pr(repo, {
+    "db/3.sql": "ALTER TABLE users RENAME nick TO alias; ALTER TABLE users RENAME TO people;",
+  });
   expect(stack.said).toEqual([
     "schema-change: Table `users` was renamed to `people`.",
     "schema-change: Column `people.nick` was renamed to `alias`.",
@@ -62,7 +64,9 @@ test("a rename is not a drop, and changes nothing that mentions it", async () =>
 
 test("a column that is dropped and added again loses its data", async () => {
   const stack = await pr(shop(BASE), { "db/2.sql": "ALTER TABLE users DROP nick, ADD nick text;" });
-  expect(stack.said).toEqual([expect.stringContaining("destructive-migration: Column `users.nick` was dropped and created")]);
+  expect(stack.said).toEqual([
+    expect.stringContaining("destructive-migration: Column `users.nick` was dropped and created"),
+  ]);
 });
 
 test("partitioned tables are compared, and their partitions' columns are not repeated", async () => {
@@ -94,7 +98,9 @@ test("only a type that holds less is narrowed", async () => {
   ];
   const pairs = [...narrowed, ...widened];
   const repo = shop({ "db/1.sql": `CREATE TABLE t (${pairs.map(([from], n) => `c${n} ${from}`)});` });
-  const stack = await pr(repo, { "db/2.sql": `ALTER TABLE t ${pairs.map(([, to], n) => `ALTER c${n} TYPE ${to} USING NULL`)};` });
+  const stack = await pr(repo, {
+    "db/2.sql": `ALTER TABLE t ${pairs.map(([, to], n) => `ALTER c${n} TYPE ${to} USING NULL`)};`,
+  });
   expect(stack.findings.map(({ rule }) => rule)).toEqual([
     ...narrowed.map(() => "destructive-migration"),
     ...widened.map(() => "schema-change"),
@@ -127,9 +133,21 @@ test("a PR that changes only the seed gets its own rows", async () => {
 });
 
 test("a single schema file is compared by building both sides", async () => {
-  const repo = repository({ "wt.stack.yaml": stackFile("migrate: schema.sql"), "schema.sql": "CREATE TABLE t (a int, b int);" });
+  const repo = repository({
+    "wt.stack.yaml": stackFile("migrate: schema.sql"),
+    "schema.sql": "CREATE TABLE t (a int, b int);",
+  });
   const stack = await pr(repo, { "schema.sql": "CREATE TABLE t (a int);" });
   expect(stack.said).toEqual(["destructive-migration: Column `t.b` was dropped."]);
+});
+
+test("a removed migration drops nothing, and squashed ones do not fail", async () => {
+  const files = { ...BASE, "db/2.sql": "CREATE TABLE notes ();" };
+  const removed = await pr(shop(files), { "db/2.sql": null });
+  expect(removed.said).toEqual([]);
+  expect(await removed.column("SELECT to_regclass('notes')")).toEqual([null]);
+  const squashed = { "db/1.sql": null, "db/2.sql": null, "db/3.sql": files["db/1.sql"] + files["db/2.sql"] };
+  expect((await pr(shop(files), squashed)).said).toEqual([]);
 });
 
 test("moving the folder of migrations changes no schema", async () => {
@@ -168,7 +186,8 @@ test("on a server of its own, a rebuild keeps what hooks made and can create rol
       `env: { DATABASE_URL: "{{databases.main.url}}" }\nhooks: { setup: [node hook.js] }`,
     ),
     "hook.js": `require("run-sql")((run) => run("CREATE SCHEMA extra"))`,
-    "db/2.sql": "CREATE ROLE reader; CREATE TABLE extra.t (); GRANT SELECT ON users TO reader;",
+    "db/2.sql":
+      "CREATE ROLE reader; CREATE TABLE extra.t (); ALTER TABLE extra.t OWNER TO postgres; GRANT SELECT ON users TO reader;",
   });
   const stack = await up(repo, { changes: { "db/3.sql": "DROP TABLE extra.t;", "seed.sql": "" } });
   expect(stack.said).toEqual(["destructive-migration: Table `extra.t` was dropped."]);

@@ -42,6 +42,16 @@ test("orders Flyway's files by version, with repeatable ones last", async () => 
   expect(await entries(stack)).toEqual(["1.1", "1.10", "2", "repeatable"]);
 });
 
+test("a seed inside the folder of migrations runs once, and last", async () => {
+  const database = stackFile("migrate: db, seed: db/seed.sql");
+  const stack = await start({ "wt.stack.yaml": database, "db/tables.sql": LOG, "db/seed.sql": log("seed") });
+  expect(await entries(stack)).toEqual(["seed"]);
+});
+
+test("says so when a folder holds no SQL", async () => {
+  expect((await start({ "db/1.js": "" })).said).toEqual([expect.stringContaining("`db` holds no `.sql` files")]);
+});
+
 test("leaves out the down sections of dbmate, goose and tern", async () => {
   const stack = await start({
     "db/1.sql": `-- migrate:up\n${LOG}\n-- migrate:down\nDROP TABLE log;`,
@@ -74,7 +84,7 @@ test("reads files in any common encoding, and gzipped ones", async () => {
     "db/3.sql": Buffer.from(`SET client_encoding = 'LATIN1';\n${log("café")}`, "latin1"),
     "db/4.sql.gz": gzipSync("COPY log (entry) FROM stdin;\r\ncafé\r\n\\.\r\n"),
   });
-  expect(await entries(stack)).toEqual(["café", "café", "café", "café"]);
+  expect(await entries(stack)).toEqual(["café", "café", "café"]);
 });
 
 test("loads a plain dump from another server, whose owners and roles do not exist here", async () => {
@@ -118,7 +128,9 @@ test.each([
 
 test("a command gets its own database in DATABASE_URL and PG*, never an inherited one", async () => {
   const repo = repository({
-    "wt.stack.yaml": stackFile(`migrate: { run: 'test "$DATABASE_URL $PGUSER" = "{{databases.main.url}} {{databases.main.user}}"' }`),
+    "wt.stack.yaml": stackFile(
+      `migrate: { run: 'test "$DATABASE_URL $PGUSER" = "{{databases.main.url}} {{databases.main.user}}"' }`,
+    ),
   });
   const stack = await up(repo, { postgresUrl: server.url, env: { DATABASE_URL: "postgresql://real", PGUSER: "real" } });
   expect(await stack.column("SELECT current_user")).toEqual([expect.stringMatching(/^wt_/)]);
@@ -135,7 +147,9 @@ describeWith("pg_dump", tools !== undefined, "an archive", () => {
     try {
       await query(source.superuserUrl, `${SCHEMA} INSERT INTO users VALUES (1); INSERT INTO orders VALUES (1)`);
       const repo = repository({ "wt.stack.yaml": stackFile(database), ...files });
-      execFileSync(join(tools, "pg_dump"), [`--format=${format}`, "--file=dump", source.superuserUrl], { cwd: repo.root });
+      execFileSync(join(tools, "pg_dump"), [`--format=${format}`, "--file=dump", source.superuserUrl], {
+        cwd: repo.root,
+      });
       return repo;
     } finally {
       await source.stop();

@@ -10,7 +10,10 @@ import { scratch } from "../support/repository.js";
 import { column, EMBEDDED, failure, localServer, query, shop, stackFile, up, useServer } from "./databases.js";
 
 const server = useServer();
-const BASE = { "db/1.sql": "CREATE TABLE users (id serial, name text);", "seed.sql": "INSERT INTO users (name) VALUES ('ada');" };
+const BASE = {
+  "db/1.sql": "CREATE TABLE users (id serial, name text);",
+  "seed.sql": "INSERT INTO users (name) VALUES ('ada');",
+};
 const inDatabase = (url, name) => url.replace(/\/\w+(\?|$)/, `/${name}$1`);
 const nameOf = ({ databaseUrl }) => new URL(databaseUrl).pathname.slice(1);
 const unique = () => `acme/shop-${crypto.randomUUID()}`;
@@ -40,7 +43,9 @@ describe("with postgres-url", () => {
     expect(await one.query("TABLE users")).toEqual([[1]]);
     expect(await three.query("TABLE users")).toEqual([[1, "ada"]]);
     for (const other of [nameOf(two), ...(await templates())]) {
-      await expect(query(inDatabase(one.databaseUrl, other), "SELECT 1")).rejects.toThrow(/permission denied|not currently/);
+      await expect(query(inDatabase(one.databaseUrl, other), "SELECT 1")).rejects.toThrow(
+        /permission denied|not currently/,
+      );
     }
     await expect(one.query("CREATE ROLE extra")).rejects.toThrow("permission denied");
   });
@@ -62,10 +67,14 @@ describe("with postgres-url", () => {
   test("a template whose build was cut off is never used", async () => {
     const name = unique();
     await query(server.url, "CREATE ROLE gate");
-    const files = { ...BASE, "seed.sql": `SELECT pg_sleep(100) FROM pg_roles WHERE rolname = 'gate'; ${BASE["seed.sql"]}` };
+    const files = {
+      ...BASE,
+      "seed.sql": `SELECT pg_sleep(100) FROM pg_roles WHERE rolname = 'gate'; ${BASE["seed.sql"]}`,
+    };
     const cancel = new AbortController();
     const cut = start(shop(files), { name, signal: cancel.signal }).catch((error) => error);
-    const isSeeding = async () => (await column(server.url, "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'")).length > 0;
+    const isSeeding = async () =>
+      (await column(server.url, "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'")).length > 0;
     expect(await until(isSeeding, { ms: 60_000 })).toBe(true);
     expect(await listDatabases({ postgresUrl: server.url }, name)).toMatchObject([{ state: "starting" }]);
     expect(await pruneDatabases({ postgresUrl: server.url }, name)).toEqual([]);
@@ -88,19 +97,26 @@ describe("with postgres-url", () => {
     await query(server.url, `COMMENT ON ROLE ${nameOf(stack)} IS '${mark.replace('"ready":true', '"ready":false')}'`);
     const before = await templates();
     const planned = await pruneDatabases(servers, name, { dryRun: true });
-    expect(planned).toEqual([expect.stringContaining("half-made database"), expect.stringContaining("unused template")]);
+    expect(planned).toEqual([
+      expect.stringContaining("half-made database"),
+      expect.stringContaining("unused template"),
+    ]);
     expect(await pruneDatabases(servers, name)).toEqual(planned);
     expect(await templates()).toHaveLength(before.length - 1);
   });
 
   test("a copy keeps the settings that a migration gave its database", async () => {
-    const set = "DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET search_path = app, public', current_database()); END $$";
+    const set =
+      "DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET search_path = app, public', current_database()); END $$";
     expect(await (await start(shop({ "db/1.sql": set }))).column("SHOW search_path")).toEqual(["app, public"]);
   });
 
   test("a harmless extension that needs a superuser is created beforehand, and any other is refused", async () => {
     const options = { postgresUrl: server.superuserUrl };
-    const stack = await start(shop(BASE), { ...options, changes: { "db/2.sql": "CREATE EXTENSION bloom; CREATE EXTENSION citext;" } });
+    const stack = await start(shop(BASE), {
+      ...options,
+      changes: { "db/2.sql": "CREATE EXTENSION bloom; CREATE EXTENSION citext;" },
+    });
     expect(await stack.column("SELECT extname FROM pg_extension ORDER BY 1")).toEqual(["bloom", "citext", "plpgsql"]);
     const refused = await failure(shop({ "db/1.sql": "CREATE EXTENSION dblink;" }), options);
     expect(refused).toMatchObject({ file: "db/1.sql", message: expect.stringContaining("permission denied") });
@@ -110,7 +126,9 @@ describe("with postgres-url", () => {
     onTestFinished(() => vi.unstubAllEnvs());
     vi.stubEnv("PGOPTIONS", "-c default_transaction_read_only=on");
     const url = (parameters) => ({ postgresUrl: server.url.replace(/\?.*/, parameters) });
-    expect((await start(shop(BASE), url("?sslmode=prefer&dbname=postgres"))).databaseUrl).toMatch(/\/wt_\w+\?sslmode=prefer$/);
+    expect((await start(shop(BASE), url("?sslmode=prefer&dbname=postgres"))).databaseUrl).toMatch(
+      /\/wt_\w+\?sslmode=prefer$/,
+    );
     const refused = await failure(shop(BASE), url("?sslmode=require"));
     expect(refused.message).toContain("does not support SSL");
     expect(JSON.stringify(refused)).not.toContain("word-of-admin");
@@ -134,7 +152,8 @@ describeWithDocker("on an engine", () => {
 
   test("lasting previews share one server, which survives a restart and goes once it is idle", async () => {
     const [name, engine] = [unique(), await connectEngine()];
-    const servers = () => docker("ps", "-aq", "--filter", `label=wt-action.postgres.repository=${name}`).split("\n").filter(Boolean);
+    const servers = () =>
+      docker("ps", "-aq", "--filter", `label=wt-action.postgres.repository=${name}`).split("\n").filter(Boolean);
     onTestFinished(() => servers().forEach((id) => docker("rm", "-fv", id)));
     const start = (pr) => up(shop(BASE), { name, pr, lifetime: "host", changes: {} });
     const [one, two] = await Promise.all([start(1), start(2)]);
@@ -143,12 +162,17 @@ describeWithDocker("on an engine", () => {
       await expect(query(inDatabase(one.databaseUrl, other), "SELECT 1")).rejects.toThrow("permission denied");
     }
 
+    docker("network", "create", `wt-${nameOf(one)}`);
+    docker("network", "connect", `wt-${nameOf(one)}`, ...servers());
     docker("stop", ...servers());
+    docker("network", "rm", `wt-${nameOf(one)}`);
     const three = await start(3);
     expect(three.builtTemplate).toBe(false);
     const url = Object.assign(new URL(one.databaseUrl), { host: "main:5432" }).href;
     const network = `wt-${one.identity.id}-${one.identity.instance}`;
-    expect(docker("run", "--rm", "--network", network, "postgres:17-alpine", "psql", url, "-Atc", "SELECT name FROM users")).toBe("ada");
+    expect(
+      docker("run", "--rm", "--network", network, "postgres:17-alpine", "psql", url, "-Atc", "SELECT name FROM users"),
+    ).toBe("ada");
 
     expect(await removeSharedDatabases(engine, { id: one.identity.id })).toMatchObject([{ pr: 1 }]);
     expect((await listDatabases({ engine }, name)).map(({ identity }) => identity.pr).sort()).toEqual([2, 3]);

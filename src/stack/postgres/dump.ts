@@ -10,7 +10,7 @@ const INERT =
   /^\\((un)?restrict|q?echo|timing|pset|encoding|set\s+[A-Z_]+)(\s|$)|^(SET|set)\s+(client_encoding|NAMES)\b/;
 /** What a dump says about the database and the owners that it came from. */
 const ORIGIN =
-  /^(\\c(onnect)?\s|(CREATE|DROP|ALTER|COMMENT ON) DATABASE\s|(GRANT|REVOKE) [^]* ON DATABASE\s|SET SESSION AUTHORIZATION|SET transaction_timeout|ALTER [^]* OWNER TO \S+$)/;
+  /^(\\c(onnect)?\s|(CREATE|DROP|ALTER|COMMENT ON) DATABASE\s|(GRANT|REVOKE) [^]* ON DATABASE\s|SET SESSION AUTHORIZATION|SET transaction_timeout|ALTER [^]* OWNER TO (\w+|"[^"]+")$)/;
 /** What holds only where the roles that it names exist, and we are allowed. */
 const PRIVILEGES = /^(GRANT|REVOKE|ALTER DEFAULT PRIVILEGES|COMMENT ON (EXTENSION|SCHEMA))\s/;
 const CREATION = /^(create\s+(extension|schema)\s+)(?!if\s)(?="?([\w-]+))/i;

@@ -1,17 +1,18 @@
+import { once } from "node:events";
+import { connect } from "node:net";
 import { isInfrastructure } from "../../config/images.js";
 import { tokensIn } from "../../config/template.js";
 import { templatesOf } from "../../config/walk.js";
 import type { Address, PlannedDatabase } from "../../plan/model.js";
 import { databaseUrl, DOCKER_HOST_NAME } from "../../plan/render.js";
-import { Failure } from "../../report/failure.js";
+import { codeOf, Failure } from "../../report/failure.js";
 import { StackFailure } from "../failure.js";
-import { isOwnAddress } from "../network.js";
-import { connects } from "../probe.js";
 import type { Site } from "../site.js";
 import { POSTGRES_PORT, type Server } from "./server.js";
 
 /** Parameters that would send a stack's URL to the administrator's account or database. */
 const OWN_PARAMETERS = ["user", "password", "dbname", "database", "host", "port", "passfile", "service"];
+const PROBE_MS = 2000;
 const LOOPBACK_NAME = /^(localhost|127\.[\d.]+|::1|0\.0\.0\.0)$/i;
 
 /** The server of `postgres-url`, with that URL put in its plain form. */
@@ -58,9 +59,9 @@ export async function checkReach(site: Site, { name, at }: PlannedDatabase, { ho
     .getNetwork("bridge")
     .inspect()
     .catch(() => undefined);
-  const gateway = bridge?.IPAM?.Config?.[0]?.Gateway;
-  // Docker Desktop's bridge is inside a virtual machine, and passes connections on to the loopback address itself.
-  if (gateway === undefined || !isOwnAddress(gateway) || (await connects({ host: gateway, port }))) return;
+  // An engine that has never been restarted may leave the gateway out.
+  const { Subnet, Gateway: gateway = Subnet?.replace(/\.0\/\d+$/, ".1") } = bridge?.IPAM?.Config?.[0] ?? {};
+  if (gateway === undefined || !(await isRefusedHere({ host: gateway, port }))) return;
   throw new StackFailure(
     `The container \`${reader.name}\` cannot reach the server of \`postgres-url\`, which listens on loopback only.`,
     {
@@ -68,4 +69,20 @@ export async function checkReach(site: Site, { name, at }: PlannedDatabase, { ho
       fix: `Make Postgres listen on \`${gateway}\` too, or give \`postgres-url\` an address that containers can reach.`,
     },
   );
+}
+
+/**
+ * False for an address that is not this machine's, from which no connection can start. Docker Desktop's bridge is one:
+ * it is inside a virtual machine, which passes connections on to the loopback address itself.
+ */
+async function isRefusedHere(address: Address): Promise<boolean> {
+  const socket = connect({ ...address, localAddress: address.host });
+  try {
+    await once(socket, "connect", { signal: AbortSignal.timeout(PROBE_MS) });
+    return false;
+  } catch (error) {
+    return codeOf(error) === "ECONNREFUSED";
+  } finally {
+    socket.destroy();
+  }
 }

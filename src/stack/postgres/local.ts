@@ -12,10 +12,9 @@ import { PortTaken, saysPortIsTaken, StackFailure } from "../failure.js";
 import { readLog, recordProcess } from "../process.js";
 import type { Site } from "../site.js";
 import { findBinaries, isOpenToAll, usableBinaries } from "./binaries.js";
-import { identifier, withClient, withoutPg } from "./connection.js";
+import { identifier, withoutPg } from "./connection.js";
 import { settingsOf } from "./image.js";
-import { THROWAWAY } from "./own-container.js";
-import { adminUrlOf, awaitServer, type Credentials, type Server } from "./server.js";
+import { adminUrlOf, awaitServer, THROWAWAY, USUAL_ROLE, type Credentials, type Server } from "./server.js";
 
 // Each system has one or other of these. The last needs nothing installed, but knows the case of ASCII letters only.
 const LOCALES = ["C.UTF-8", "en_US.UTF-8", "C"];
@@ -58,12 +57,16 @@ export async function startLocalServer(
     const end = child.exitCode ?? child.signalCode;
     return Promise.resolve(end === null ? undefined : `exited with code ${end}`);
   };
+  const setup = [USUAL_ROLE, `CREATE DATABASE ${identifier(credentials.name)}`];
   try {
-    await awaitServer(adminUrl, { ended, log: () => Promise.resolve(readLog(log)) }, { database, signal: site.signal });
+    await awaitServer(
+      adminUrl,
+      { ended, log: () => Promise.resolve(readLog(log)) },
+      { database, signal: site.signal, setup },
+    );
   } catch (error) {
     throw saysPortIsTaken(readLog(log)) ? new PortTaken(name, at) : error;
   }
-  await withClient(adminUrl, site.signal, (admin) => admin.query(`CREATE DATABASE ${identifier(credentials.name)}`));
   return { adminUrl, address, tools: { folder: binaries } };
 }
 

@@ -37,16 +37,15 @@ export function readMark(comment: string | null): Mark | undefined {
   }
 }
 
-export async function listTenants(admin: Client): Promise<Tenant[]> {
+/** Oldest first. */
+export async function listTenants(admin: Client, repository?: string): Promise<Tenant[]> {
   const { rows } = await admin.query<{ name: string; comment: string | null }>(
-    "SELECT rolname AS name, shobj_description(oid, 'pg_authid') AS comment FROM pg_roles WHERE rolname ~ '^wt_'",
+    "SELECT rolname AS name, shobj_description(oid, 'pg_authid') AS comment FROM pg_roles WHERE rolname ~ '^wt_' ORDER BY oid",
   );
   return rows.flatMap(({ name, comment }) => {
     const mark = readMark(comment);
-    return mark ? { name, mark } : [];
+    if (!mark) return [];
+    const owner = mark.kind === "stack" ? mark.identity.repository : mark.repository;
+    return owner.toLowerCase() === (repository ?? owner).toLowerCase() ? { name, mark } : [];
   });
-}
-
-export function repositoryOf({ mark }: Tenant): string {
-  return (mark.kind === "stack" ? mark.identity.repository : mark.repository).toLowerCase();
 }

@@ -3,10 +3,15 @@ import { startContainer } from "../container.js";
 import type { Engine } from "../engine.js";
 import type { Site } from "../site.js";
 import { DATA_MOUNT, imageOptions, IN_MEMORY, SHM_BYTES } from "./image.js";
-import { adminUrlOf, awaitServer, POSTGRES_PORT, type Credentials, type Server } from "./server.js";
-
-/** For data that dies with its server. */
-export const THROWAWAY = { fsync: "off", synchronous_commit: "off", full_page_writes: "off", max_wal_size: "256MB" };
+import {
+  adminUrlOf,
+  awaitServer,
+  POSTGRES_PORT,
+  THROWAWAY,
+  USUAL_ROLE,
+  type Credentials,
+  type Server,
+} from "./server.js";
 
 /** A server for this database alone, held in memory. */
 export async function startOwnContainer(
@@ -35,6 +40,6 @@ export async function startOwnContainer(
   const host = (await container.address(POSTGRES_PORT)) ?? (await engine.published(0));
   const address = { host, container: { host: name, port: POSTGRES_PORT } };
   const adminUrl = adminUrlOf(credentials, address);
-  await awaitServer(adminUrl, container, { database, signal: site.signal });
+  await awaitServer(adminUrl, container, { database, signal: site.signal, setup: [USUAL_ROLE] });
   return { adminUrl, address, tools: { container } };
 }

@@ -1,5 +1,6 @@
 import { schemaDrift, wasRebuilt } from "../../drift/schema.js";
 import type { Catalogue } from "../../drift/schema-model.js";
+import { codeOf } from "../../report/failure.js";
 import { finding } from "../../report/finding.js";
 import { Unreadable, type Tree } from "../../source/tree.js";
 import { StackFailure } from "../failure.js";
@@ -8,6 +9,8 @@ import { readCatalogue } from "./catalogue.js";
 import { changesFrom, type Changes } from "./recipes.js";
 import type { Slot } from "./slot.js";
 import { build, runStep, type Recipe } from "./steps.js";
+
+const ALREADY_EXISTS = new Set(["42P06", "42P07", "42701", "42710", "42723"]);
 
 interface Work {
   site: Site;
@@ -94,7 +97,10 @@ async function upgrade(work: Work, before: Catalogue): Promise<Catalogue | undef
   try {
     await runStep(site, slot.target, pending, { what: "migration", onBase: true });
   } catch (error) {
-    if (!isCommand || !(error instanceof StackFailure)) throw error;
+    if (!(error instanceof StackFailure)) throw error;
+    // Migrations that were squashed or renamed make again what the removed ones made.
+    if (change === "removed" && ALREADY_EXISTS.has(codeOf(error.cause) ?? "")) return undefined;
+    if (!isCommand) throw error;
     // A command that keeps no record of what it has run fails the second time whatever the PR does.
     await buildBase(work);
     if (await orBaseFailure(site, runStep(site, slot.target, base, { what: "migration" }))) return undefined;

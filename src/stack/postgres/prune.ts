@@ -2,9 +2,10 @@ import type { Engine } from "../engine.js";
 import { findNetworks } from "../inventory.js";
 import { resourceName, type Identity } from "../labels.js";
 import type { Client } from "./connection.js";
-import { listTenants, repositoryOf, type Tenant } from "./marks.js";
+import { listTenants } from "./marks.js";
 import { onExternalServer, onSharedServer } from "./remove.js";
 import { findSharedContainers, unless, type SharedContainer } from "./shared-container.js";
+import { dropUnusedTemplates } from "./template.js";
 import { dropTenant, tryLock, unlock } from "./tenants.js";
 
 /** Where shared servers may be. */
@@ -59,29 +60,25 @@ async function pruneOn(
   repository: string,
   { dryRun, isOrphan }: { dryRun: boolean; isOrphan?: (database: ListedDatabase) => Promise<boolean> },
 ): Promise<{ removed: string[]; isEmpty: boolean }> {
-  const removed = new Map<string, string>();
-  const remove = async (name: string, what: string) => {
-    if (!dryRun) await dropTenant(admin, name);
-    removed.set(name, `the ${what} \`${name}\``);
-  };
-  const remaining = async () => (await listTenants(admin)).filter(({ name }) => !removed.has(name));
-
+  const gone: string[] = [];
   for (const database of await stacksOn(admin, repository)) {
-    if (database.state === "half-made") await remove(database.name, "half-made database");
-    else if (await isOrphan?.(database)) await remove(database.name, "left-over database");
+    if (database.state !== "half-made" && !(await isOrphan?.(database))) continue;
+    if (!dryRun) await dropTenant(admin, database.name);
+    gone.push(database.name);
   }
-  for (const { name, mark } of await tenantsOf(admin, repository)) {
-    if (mark.kind !== "template" || !(await tryLock(admin, name))) continue;
-    const isUsed = (await remaining()).some((other) => other.mark.kind === "stack" && other.mark.template === name);
-    if (!isUsed || !(await isReady(admin, name))) await remove(name, "unused template");
-    await unlock(admin, name);
-  }
-  return { removed: [...removed.values()], isEmpty: (await remaining()).length === 0 };
+  const templates = await dropUnusedTemplates(admin, repository, { dryRun, gone });
+  return {
+    removed: [
+      ...gone.map((name) => `the half-made database \`${name}\``),
+      ...templates.map((name) => `the unused template \`${name}\``),
+    ],
+    isEmpty: (await listTenants(admin)).every(({ name }) => gone.includes(name) || templates.includes(name)),
+  };
 }
 
 async function stacksOn(admin: Client, repository: string | undefined): Promise<ListedDatabase[]> {
   const found: ListedDatabase[] = [];
-  for (const { name, mark } of await tenantsOf(admin, repository)) {
+  for (const { name, mark } of await listTenants(admin, repository)) {
     if (mark.kind === "stack")
       found.push({ name, identity: mark.identity, state: mark.ready ? "ready" : await stateOf(admin, name) });
   }
@@ -92,16 +89,8 @@ async function stateOf(admin: Client, name: string): Promise<ListedDatabase["sta
   if (!(await tryLock(admin, name))) return "starting";
   await unlock(admin, name);
   // It may have finished, and let go of the lock, since its mark was read.
-  return (await isReady(admin, name)) ? "ready" : "half-made";
-}
-
-async function isReady(admin: Client, name: string): Promise<boolean> {
-  return (await listTenants(admin)).some((tenant) => tenant.name === name && tenant.mark.ready);
-}
-
-async function tenantsOf(admin: Client, repository: string | undefined): Promise<Tenant[]> {
-  const tenants = await listTenants(admin);
-  return tenants.filter((tenant) => repository === undefined || repositoryOf(tenant) === repository.toLowerCase());
+  const isReady = (await listTenants(admin)).some((tenant) => tenant.name === name && tenant.mark.ready);
+  return isReady ? "ready" : "half-made";
 }
 
 /** Whether it is on the network of a stack, which may be about to ask for a database. */

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { Command, DatabaseStep } from "../../config/model.js";
 import { tokensIn } from "../../config/template.js";
 import { commandsOf } from "../../config/walk.js";
-import { isRepeatable, isToolMigration, isWithin, scriptsAt } from "../../drift/migrations-layout.js";
+import { isRepeatable, isToolMigration, isWithin, ownFiles, scriptsAt } from "../../drift/migrations-layout.js";
 import { changesRead, isDependencyFile, namesIn } from "../../drift/migrations-scope.js";
 import { MAX_BLIND_READS } from "../../drift/migrations.js";
 import type { MigrationText } from "../../drift/schema-place.js";
@@ -20,8 +20,8 @@ export interface StepChange {
   base?: Step;
   /** Stands for what the base's step builds. Undefined where that may depend on this PR or this stack. */
   key?: string;
-  /** `added`: the head only adds to the base. `rewritten`: it cannot be run on top of the base at all. */
-  change: "none" | "added" | "edited" | "rewritten";
+  /** `added` only adds to the base's files. `rewritten` is one file for the whole schema, which never runs on top. */
+  change: "none" | "added" | "edited" | "removed" | "rewritten";
   /** What production will run. */
   pending?: Step;
   texts: readonly MigrationText[];
@@ -38,16 +38,17 @@ interface Sides {
   base: Base;
 }
 
-export async function headRecipe(site: Site, tree: Tree, { migrate, seed }: PlannedDatabase): Promise<Recipe> {
+export async function headRecipe(site: Site, tree: Tree, database: PlannedDatabase): Promise<Recipe> {
   const read = async (step: DatabaseStep | undefined): Promise<Step | undefined> => {
     if (step?.kind !== "files") return step;
     const { path, at } = step;
     if ((await tree.kind(path)) === undefined) {
       throw new StackFailure(`\`${path}\` does not exist.`, { at, fix: "Correct the path, or commit the files." });
     }
-    return { scripts: await readScripts(tree, path, await filesAt(tree, site.plan.root, path)) };
+    const files = await filesAt(tree, site.plan.root, path);
+    return { scripts: await readScripts(tree, path, ownFiles(path, files, [database])) };
   };
-  return { migrate: await read(migrate), seed: await read(seed) };
+  return { migrate: await read(database.migrate), seed: await read(database.seed) };
 }
 
 /** Undefined where the base's files cannot be had. */
@@ -60,18 +61,25 @@ export async function changesFrom(sides: Sides, database: PlannedDatabase, head:
       const change = await commandChange(sides, step.command, purpose);
       return change && { ...change, base: { command: { ...step.command, optional: false }, root } };
     }
-    return declared.kind === "files" ? await scriptsChange(sides.base, declared.path, step.scripts) : undefined;
+    return declared.kind === "files"
+      ? await scriptsChange(sides.base, database, declared.path, step.scripts)
+      : undefined;
   };
   const [migrate, seed] = [await compare("migrate"), await compare("seed")];
   return migrate && seed && { migrate, seed };
 }
 
-async function scriptsChange(base: Base, path: string, scripts: readonly Script[]): Promise<StepChange | undefined> {
+async function scriptsChange(
+  base: Base,
+  database: PlannedDatabase,
+  path: string,
+  scripts: readonly Script[],
+): Promise<StepChange | undefined> {
   if (base.changed && ![...base.changed].some((file) => isWithin(path, file))) {
     return { base: { scripts }, key: keyOf(scripts), change: "none", texts: [] };
   }
   if (!base.changed && scripts.length > MAX_BLIND_READS) return undefined;
-  const files = await base.tree.list();
+  const files = ownFiles(path, await base.tree.list(), [database]);
   const basePath = formerPath(path, scripts, files, base);
   const before = await readScripts(base.tree, basePath, files);
 
@@ -84,7 +92,7 @@ async function scriptsChange(base: Base, path: string, scripts: readonly Script[
 
   let change: StepChange["change"] = differing.length === 0 ? "none" : "added";
   if (differing.length > pending.length) change = isWhole ? "rewritten" : "edited";
-  if (isRemoved) change = "rewritten";
+  if (isRemoved) change = "removed";
   const texts = (change === "rewritten" ? differing : pending).flatMap((script) =>
     "sql" in script ? { file: script.file, text: script.sql } : [],
   );

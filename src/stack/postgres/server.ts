@@ -7,11 +7,18 @@ import type { Container } from "../container-handle.js";
 import { reasonOf, StackFailure } from "../failure.js";
 import type { Site } from "../site.js";
 import { until } from "../waiting.js";
-import { withClient } from "./connection.js";
+import { connect, type Client } from "./connection.js";
 
 export const POSTGRES_PORT = 5432;
 const START_SECONDS = 120;
 const PROBES_PER_LOOK = 10;
+
+/** For data that dies with its server. */
+export const THROWAWAY = { fsync: "off", synchronous_commit: "off", full_page_writes: "off", max_wal_size: "256MB" };
+
+/** Migrations that a tool wrote often say `OWNER TO postgres`. Nobody can log in as it. */
+export const USUAL_ROLE =
+  "DO $$ BEGIN CREATE ROLE postgres SUPERUSER NOLOGIN; EXCEPTION WHEN duplicate_object THEN NULL; END $$";
 
 export type Credentials = Pick<DatabaseAccess, "user" | "password" | "name">;
 
@@ -58,11 +65,18 @@ export function inDatabase(url: string, name: string): string {
   return Object.assign(new URL(url), { pathname: `/${encodeURIComponent(name)}` }).href;
 }
 
+export interface Waiting {
+  database: Pick<PlannedDatabase, "name" | "at">;
+  signal?: AbortSignal;
+  /** Statements to run on the first connection. */
+  setup?: readonly string[];
+}
+
 /** An image's first, temporary server listens on no port, so the first connection that succeeds is to the real one. */
 export async function awaitServer(
   adminUrl: string,
   { ended, log }: { ended: () => Promise<string | undefined>; log: () => Promise<string> },
-  { database: { name, at }, signal }: { database: Pick<PlannedDatabase, "name" | "at">; signal?: AbortSignal },
+  { database: { name, at }, signal, setup = [] }: Waiting,
 ): Promise<void> {
   const fail = async (problem: string) =>
     new StackFailure(`The Postgres server of \`${name}\` ${problem}.`, {
@@ -72,14 +86,21 @@ export async function awaitServer(
     });
   let probes = 0;
   const accepts = async () => {
+    let admin: Client;
     try {
-      return await withClient(adminUrl, signal, () => Promise.resolve(true));
+      admin = await connect(adminUrl, signal);
     } catch (error) {
       if (codeOf(error)?.startsWith("28")) throw await fail(`refused its credentials: ${reasonOf(error)}`);
       const end = ++probes % PROBES_PER_LOOK === 0 ? await ended() : undefined;
       if (end !== undefined) throw await fail(end);
       return false;
     }
+    try {
+      for (const statement of setup) await admin.query(statement);
+    } finally {
+      await admin.end();
+    }
+    return true;
   };
   if (await until(accepts, { ms: START_SECONDS * 1000, signal })) return;
   throw await fail(`did not accept connections within ${START_SECONDS} s`);

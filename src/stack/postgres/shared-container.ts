@@ -7,9 +7,8 @@ import { statusOf, type Engine } from "../engine.js";
 import { reasonOf, saysPortIsTaken, StackFailure } from "../failure.js";
 import type { Site } from "../site.js";
 import { until } from "../waiting.js";
-import { withClient } from "./connection.js";
 import { DATA_MOUNT, imageOptions, SHM_BYTES } from "./image.js";
-import { adminUrlOf, awaitServer, newPassword, POSTGRES_PORT, type Server } from "./server.js";
+import { adminUrlOf, awaitServer, newPassword, POSTGRES_PORT, type Server, type Waiting } from "./server.js";
 
 // Not the stacks' labels: this container is no stack's, and must outlive each of them.
 const VERSION_LABEL = "wt-action.postgres.version";
@@ -18,6 +17,14 @@ const VERSION = "1";
 const ADMIN = "postgres";
 const SETTINGS = { max_connections: "500", synchronous_commit: "off" };
 const CONTEST_MS = 60_000;
+
+/** By default every role may connect to `postgres` and `template1`, where stacks could meet. */
+const CLOSE_OTHER_DATABASES = `DO $$ DECLARE open name; BEGIN
+  PERFORM pg_advisory_xact_lock(0);
+  FOR open IN SELECT datname FROM pg_database
+    WHERE datallowconn AND datname !~ '^wt_' AND has_database_privilege('public', oid, 'CONNECT')
+  LOOP EXECUTE format('REVOKE ALL ON DATABASE %I FROM PUBLIC', open); END LOOP;
+END $$`;
 
 export interface SharedContainer {
   id: string;
@@ -47,19 +54,28 @@ export async function findSharedContainers({ docker }: Engine, repository?: stri
 export async function reachSharedContainer(
   engine: Engine,
   id: string,
-  waiting: Parameters<typeof awaitServer>[2] & { onSecret?: (value: string) => void },
+  waiting: Waiting & { onSecret?: (value: string) => void },
 ): Promise<Server> {
-  const { State, Config } = await engine.docker.getContainer(id).inspect();
+  const { State, Config, NetworkSettings } = await engine.docker.getContainer(id).inspect();
   const password = Config.Env.find((entry) => entry.startsWith("POSTGRES_PASSWORD="))?.replace(/^\w+=/, "") ?? "";
   waiting.onSecret?.(password);
-  if (!State.Running) await engine.docker.getContainer(id).start().catch(unless(304));
+  if (!State.Running) await restart(engine, id, Object.keys(NetworkSettings.Networks));
 
   const container = await attachContainer(engine, id);
   const host = (await container.address(POSTGRES_PORT)) ?? (await engine.published(0));
   const address = { host, container: { host: waiting.database.name, port: POSTGRES_PORT } };
   const adminUrl = adminUrlOf({ user: ADMIN, password }, address);
-  await awaitServer(adminUrl, container, waiting);
+  await awaitServer(adminUrl, container, { ...waiting, setup: [CLOSE_OTHER_DATABASES] });
   return { adminUrl, address, tools: { container } };
+}
+
+/** A network that was removed while the container was stopped would keep it from ever starting. */
+async function restart({ docker }: Engine, id: string, joined: readonly string[]): Promise<void> {
+  const existing = new Set((await docker.listNetworks()).map(({ Name }) => Name));
+  for (const name of joined.filter((network) => network.startsWith("wt-") && !existing.has(network))) {
+    await docker.getNetwork(name).disconnect({ Container: id, Force: true });
+  }
+  await docker.getContainer(id).start().catch(unless(304));
 }
 
 /** The repository's one server for this image, made if need be, and joined to the stack's network. */
@@ -93,16 +109,8 @@ export async function joinSharedContainer(site: Site, engine: Engine, database: 
     const fix = `Remove or rename whatever holds the name \`${name}\`, and run it again.`;
     throw new StackFailure(`The shared Postgres server cannot start: ${reasonOf(problem)}.`, { at: database.at, fix });
   }
-  await withClient(server.adminUrl, signal, (admin) => admin.query(CLOSE_OTHER_DATABASES));
   return server;
 }
-
-const CLOSE_OTHER_DATABASES = `DO $$ DECLARE open name; BEGIN
-  PERFORM pg_advisory_xact_lock(0);
-  FOR open IN SELECT datname FROM pg_database
-    WHERE datallowconn AND datname !~ '^wt_' AND has_database_privilege('public', oid, 'CONNECT')
-  LOOP EXECUTE format('REVOKE ALL ON DATABASE %I FROM PUBLIC', open); END LOOP;
-END $$`;
 
 async function create(
   site: Site,

@@ -1,4 +1,5 @@
 import type { PlannedDatabase } from "../../plan/model.js";
+import { finding } from "../../report/finding.js";
 import { openProject } from "../../source/project.js";
 import type { Tree } from "../../source/tree.js";
 import { requireEngine } from "../image.js";
@@ -11,6 +12,7 @@ import { headRecipe } from "./recipes.js";
 import { newCredentials, type Credentials, type Server } from "./server.js";
 import { joinSharedContainer } from "./shared-container.js";
 import { slotInPlace } from "./slot.js";
+import type { Recipe } from "./steps.js";
 import { moveIn } from "./tenancy.js";
 
 /** Starts each database's server and adds its address to the bindings. Call `migrate` once the setup hooks have run. */
@@ -43,10 +45,21 @@ async function startDatabase(site: Site, tree: Tree, database: PlannedDatabase):
   return async () => {
     if (database.migrate ?? database.seed) site.progress(`Migrating ${database.name}`);
     const head = await headRecipe(site, tree, database);
+    noteEmptyFolders(site, database, head);
     const slot = (await slotFor?.(head)) ?? slotInPlace(site, target, { ownServer: true });
     await populate(site, tree, slot, head);
     await slot.close();
   };
+}
+
+function noteEmptyFolders(site: Site, database: PlannedDatabase, head: Recipe): void {
+  for (const key of ["migrate", "seed"] as const) {
+    const [declared, step] = [database[key], head[key]];
+    if (declared?.kind !== "files" || !step || !("scripts" in step) || step.scripts.length > 0) continue;
+    const message = `\`${declared.path}\` holds no \`.sql\` files, so \`${key}\` did nothing.`;
+    const fix = `For files that a tool runs, write \`${key}: { run: ... }\`.`;
+    site.report(finding("config-warning", { ...declared.at, severity: "notice", message, fix }));
+  }
 }
 
 async function sharedServer(site: Site, database: PlannedDatabase): Promise<Server | undefined> {

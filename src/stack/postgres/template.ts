@@ -6,8 +6,10 @@ import { createExtensions } from "./extensions.js";
 import { commentOn, listTenants, type Tenant } from "./marks.js";
 import { inDatabase, newPassword, type Target } from "./server.js";
 import { build, type Recipe } from "./steps.js";
-import { createDatabase, createRole, disconnect, dropDatabase, dropTenant, lock, unlock } from "./tenants.js";
+import { createDatabase, createRole, disconnect, dropDatabase, dropTenant, lock, tryLock, unlock } from "./tenants.js";
 
+/** Without this limit, a server that nobody prunes would gain a template with every merged migration. */
+const KEPT_TEMPLATES = 5;
 const SETTINGS = `
   SELECT unnest(setconfig) AS setting FROM pg_db_role_setting
   WHERE setdatabase = (SELECT oid FROM pg_database WHERE datname = $1)
@@ -81,6 +83,28 @@ async function buildTemplate(
   ];
   await admin.query(sealing.join(";"));
   await disconnect(admin, name);
+  await dropUnusedTemplates(admin, site.identity.repository, { keep: KEPT_TEMPLATES });
+}
+
+/** Drops a repository's half-built and unused templates, but for the newest `keep`. `gone` are stacks to overlook. */
+export async function dropUnusedTemplates(
+  admin: Client,
+  repository: string,
+  { keep = 0, dryRun, gone = [] }: { keep?: number; dryRun?: boolean; gone?: readonly string[] },
+): Promise<string[]> {
+  const templates = (await listTenants(admin, repository)).filter(({ mark }) => mark.kind === "template");
+  const dropped: string[] = [];
+  for (const { name } of templates.reverse().slice(keep)) {
+    if (!(await tryLock(admin, name))) continue;
+    const tenants = (await listTenants(admin, repository)).filter((tenant) => !gone.includes(tenant.name));
+    const isReady = tenants.some((tenant) => tenant.name === name && tenant.mark.ready);
+    if (!isReady || !tenants.some(({ mark }) => mark.kind === "stack" && mark.template === name)) {
+      if (!dryRun) await dropTenant(admin, name);
+      dropped.push(name);
+    }
+    await unlock(admin, name);
+  }
+  return dropped;
 }
 
 /** A copy does not inherit what a migration set with `ALTER DATABASE`, such as `search_path`. */

@@ -22,6 +22,7 @@ export async function moveIn(site: Site, tree: Tree, target: Target): Promise<(h
   const { database, server, access } = target;
   const tenant = { name: access.name, mark: { kind: "stack", identity, ready: false } satisfies Mark };
   const admin = await connect(server.adminUrl, signal).catch(refusal(target, "cannot be reached"));
+  site.record((record) => (record.postgresUrl = site.postgresUrl));
   await admin.query("SET statement_timeout = 0; SET lock_timeout = 0");
   await lock(admin, access.name);
   await createRole(admin, tenant, access.password).catch(refusal(target, "refused to create a role"));
