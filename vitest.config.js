@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
+  // The workflow parser ships source maps without their sources, and Vite warns of each.
+  logLevel: "error",
   test: {
     include: ["test/**/*.test.ts"],
     // Most tests start real processes or containers, on machines that may be busy.

@@ -73,6 +73,8 @@ export interface Database {
   image?: string;
   /** Further host names by which containers reach it. */
   aliases?: readonly string[];
+  /** Setup hooks expect it filled, as a laptop's clone would be. Steps that are files then come before them. */
+  cloned?: true;
   migrate?: DatabaseStep;
   seed?: DatabaseStep;
 }

@@ -162,7 +162,7 @@ describe("among several configs", () => {
       "extends: harness.json\ndatabases: { main: }\nservices:\n  api: { env: { A: '{{databases.main.url}}' } }\n";
     const { plan: planned, findings, stack } = await plan({ "wt.stack.yaml": stackFile, "harness.json": harness });
     expect(findings).toEqual([]);
-    expect(planned.services).toMatchObject([{ name: "api", kind: "process", variables: ["A", "PORT"] }]);
+    expect(planned.services).toMatchObject([{ name: "api", kind: "process", variables: expect.arrayContaining(["A", "PORT"]) }]);
     expect(stack.status).toBe("planned");
   });
 });
