@@ -68,11 +68,6 @@ export function spellingsOf(name: string): string[] {
   return [name, name.endsWith("_FILE") ? name.slice(0, -"_FILE".length) : `${name}_FILE`];
 }
 
-/** What is left of each name once one or more leading words are dropped. */
-export function tailsOf(name: string): string[] {
-  return [...name.matchAll(/_/g)].map(({ index }) => name.slice(index + 1));
-}
-
 export function isDeclared({ everywhere, below }: Declared, name: string, file: string): boolean {
   const sets = [everywhere, ...[...file.matchAll(/\//g)].map(({ index }) => below.get(file.slice(0, index)))];
   return spellingsOf(name).some((spelling) => sets.some((names) => names?.has(spelling)));

@@ -1,6 +1,6 @@
 import { finding, type Finding } from "../report/finding.js";
 import { nearest } from "../source/suggest.js";
-import { isDeclared, tailsOf, type Declared } from "./code-declared.js";
+import { isDeclared, type Declared } from "./code-declared.js";
 import { demandsOf, type Demand } from "./scan/demand.js";
 import type { Need } from "./scan/model.js";
 import type { Program } from "./scan/program.js";
@@ -17,12 +17,15 @@ const HOW: Readonly<Record<Need, string>> = {
 /** Looking for a misspelling costs a pass over all declared names. */
 const MAX_SUGGESTIONS = 50;
 
-function undeclared(name: string, { read, need }: Demand, { contract }: Declared, similar?: string): Finding {
+function undeclared(name: string, { read, setBy }: Demand, { contract }: Declared, similar?: string): Finding {
   const place = contract && `\`${contract.file}\``;
   const lacks = contract?.origin === "template" ? "does not list it" : "does not declare it";
   const add = place ? `Add \`${name}\` to ${place}` : "Set it wherever the app runs, and list it in `.env.example`";
+  const { need, tooling } = read;
+  // A template lists what a person must set, and so leaves out what Compose or an image sets. A contract lists all.
+  const isSet = setBy === "itself" || (setBy === "another" && contract?.origin !== "contract");
   return finding("undeclared-variable", {
-    severity: need === "required" || (need === "unknown" && !read.tooling) ? "warning" : "notice",
+    severity: !isSet && (need === "required" || (need === "unknown" && !tooling)) ? "warning" : "notice",
     message: `\`${name}\` ${HOW[need]}, ${place ? `but ${place} ${lacks}` : "and is new in this change"}.`,
     variable: name,
     file: read.file,
@@ -33,11 +36,12 @@ function undeclared(name: string, { read, need }: Demand, { contract }: Declared
 
 /** The variables that the program reads and nothing declares. */
 export function undeclaredDemands(program: Program, reads: Reads, declared: Declared): Map<string, Demand> {
-  let tails: ReadonlySet<string> | undefined;
-  return demandsOf(program, reads.named, ({ name, file, field }) => {
-    if (field) tails ??= new Set([...declared.everywhere].flatMap(tailsOf));
-    return !isDeclared(declared, name, file) && !(field && tails?.has(name));
-  });
+  return demandsOf(
+    program,
+    reads.named,
+    ({ name, alternative = name, file }) =>
+      !isDeclared(declared, name, file) && !isDeclared(declared, alternative, file),
+  );
 }
 
 export function undeclaredFindings(demands: ReadonlyMap<string, Demand>, declared: Declared): Finding[] {

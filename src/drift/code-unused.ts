@@ -1,29 +1,24 @@
 import type { Contract, Variable } from "../contract/model.js";
-import { finding, type Finding } from "../report/finding.js";
+import { finding, type Finding, type Place } from "../report/finding.js";
 import { matcher } from "../source/glob.js";
 import { readText } from "../source/text.js";
-import { spellingsOf, tailsOf, type Declared } from "./code-declared.js";
+import { spellingsOf, type Declared } from "./code-declared.js";
 import { MANIFEST, namesReadByLibraries } from "./scan/libraries.js";
 import { isPlatformName } from "./scan/platform.js";
 import type { Program } from "./scan/program.js";
 import type { Computed, Reads } from "./scan/reads.js";
-import { sketchOf, type Interest, type Sketch } from "./scan/sketch.js";
+import { mentionFinder, type Mentions } from "./scan/mentions.js";
+import { readBytes, roughText } from "./scan/rough-text.js";
 import { pathMatcher } from "./settings.js";
 
 export interface Side {
   program: Program;
   reads: Reads;
   declared: Declared;
-  files: readonly string[];
-}
-
-/** What files other than the program's own say, kept from one side to the next. */
-export interface Evidence {
-  interest: Interest;
   /** The project's folder in the repository. */
   directory: string;
-  mentions: Map<string, Sketch["mentions"]>;
-  libraries: Map<string, RegExp[]>;
+  /** The files to look through for dependencies and for other mentions of a name. */
+  files: readonly string[];
 }
 
 /** A prefix that only says who may see a variable tells nothing of which ones are read. */
@@ -37,8 +32,7 @@ function strikeUsed(left: Map<string, Variable>, { program, reads }: Side, inCom
     strikeMentioned(left, sketch.mentions, inComments);
     for (const stem of sketch.stems) if (!BARE_PREFIX.test(stem)) prefixes.add(stem);
   }
-  const names = new Set(reads.named.map(({ name }) => name.toUpperCase()));
-  const fields = new Set(reads.named.filter(({ field }) => field).map(({ name }) => name));
+  const names = new Set(reads.named.flatMap(({ name, alternative = name }) => [name.toUpperCase(), alternative]));
   const shapes = new Map(
     reads.computed.filter((read) => !isOpen(read)).map((read) => [`${read.prefix}*${read.suffix}`, read]),
   );
@@ -49,8 +43,7 @@ function strikeUsed(left: Map<string, Variable>, { program, reads }: Side, inCom
       [...shapes.values()].some(
         ({ prefix, suffix }) => upper.startsWith(prefix.toUpperCase()) && name.endsWith(suffix),
       );
-    const isRead =
-      spellingsOf(upper).some((spelling) => names.has(spelling)) || tailsOf(name).some((tail) => fields.has(tail));
+    const isRead = spellingsOf(upper).some((spelling) => names.has(spelling));
     if (isBuilt || isRead) left.delete(name);
   }
 }
@@ -59,7 +52,7 @@ function isOpen({ prefix, suffix }: Computed): boolean {
   return BARE_PREFIX.test(prefix) && suffix === "";
 }
 
-function strikeMentioned(left: Map<string, Variable>, mentions: Sketch["mentions"], inComments: Set<string>): void {
+function strikeMentioned(left: Map<string, Variable>, mentions: Mentions, inComments: Set<string>): void {
   for (const [mention, isComment] of mentions) {
     if (isComment) inComments.add(mention);
     else for (const name of [mention, `${mention}_FILE`]) left.delete(name);
@@ -80,20 +73,20 @@ function onlyDeclares(contract: Contract, directory: string): (file: string) => 
   return (file) => own.has(file) || isDeployment(file);
 }
 
-async function strikeUsedElsewhere(left: Map<string, Variable>, side: Side, contract: Contract, evidence: Evidence) {
-  const textOf = async (file: string) => (await readText(side.program.tree, file))?.text ?? "";
-  for (const file of left.size > 0 ? side.files.filter((path) => MANIFEST.test(path)) : []) {
-    const patterns = evidence.libraries.get(file) ?? namesReadByLibraries(await textOf(file));
-    evidence.libraries.set(file, patterns);
+async function strikeUsedElsewhere(left: Map<string, Variable>, side: Side, contract: Contract): Promise<void> {
+  if (left.size === 0) return;
+  const { program, files, directory } = side;
+  for (const file of files.filter((path) => MANIFEST.test(path))) {
+    const patterns = namesReadByLibraries((await readText(program.tree, file))?.text ?? "");
     for (const name of left.keys()) if (patterns.some((pattern) => pattern.test(name))) left.delete(name);
   }
-  const isDeclaration = onlyDeclares(contract, evidence.directory);
-  for (const file of side.program.aside) {
+  const isDeclaration = onlyDeclares(contract, directory);
+  const mentionsIn = mentionFinder([...left.keys()].flatMap(spellingsOf));
+  for (const file of files) {
     if (left.size === 0) return;
-    if (isDeclaration(file)) continue;
-    const mentions = evidence.mentions.get(file) ?? sketchOf(await textOf(file), evidence.interest).mentions;
-    evidence.mentions.set(file, mentions);
-    strikeMentioned(left, mentions, new Set());
+    if (!program.aside.has(file) || isDeclaration(file)) continue;
+    const bytes = await readBytes(program.tree, file);
+    if (bytes) strikeMentioned(left, mentionsIn(roughText(bytes)), new Set());
   }
 }
 
@@ -108,7 +101,7 @@ function unused({ name, at, required }: Variable, contract: Contract, inComment:
   });
 }
 
-function doubt(names: readonly string[], place: { file: string; line?: number }): Finding {
+function doubt(names: readonly string[], place: Place): Finding {
   const listed = names.slice(0, LISTED_NAMES).map((name) => `\`${name}\``);
   const more = names.length > LISTED_NAMES ? ` and ${names.length - LISTED_NAMES} more` : "";
   const isRead = place.line !== undefined;
@@ -121,30 +114,43 @@ function doubt(names: readonly string[], place: { file: string; line?: number })
   });
 }
 
-/** The declared variables for which no sign of use can be found, and the names that only comments spell. */
-export async function unusedVariables(side: Side, evidence: Evidence) {
+export interface Unused {
+  variables: Variable[];
+  /** The names that only comments spell. */
+  inComments: ReadonlySet<string>;
+}
+
+/** Those of the named variables for which no sign of use can be found. */
+export async function unusedVariables(side: Side, names: Iterable<string>): Promise<Unused> {
   const { contract, referenced } = side.declared;
   const inComments = new Set<string>();
   // Without any code, there is nothing to judge by.
   if (!contract || side.program.scans.size === 0) return { variables: [], inComments };
 
-  const isIgnored = matcher(contract.drift.ignore);
-  const left = new Map([...contract.variables].filter(([name]) => !referenced.has(name) && !isPlatformName(name)));
+  const left = new Map<string, Variable>();
+  for (const name of names) {
+    const variable = contract.variables.get(name);
+    if (variable && !referenced.has(name) && !isPlatformName(name)) left.set(name, variable);
+  }
   strikeUsed(left, side, inComments);
+  const isIgnored = matcher(contract.drift.ignore);
   for (const name of left.keys()) if (isIgnored(name)) left.delete(name);
-  await strikeUsedElsewhere(left, side, contract, evidence);
+  await strikeUsedElsewhere(left, side, contract);
   return { variables: [...left.values()], inComments };
 }
 
-export async function unusedFindings(side: Side, evidence: Evidence): Promise<Finding[]> {
-  const { contract } = side.declared;
-  const { variables, inComments } = await unusedVariables(side, evidence);
+export function unusedFindings({ declared, reads, program }: Side, { variables, inComments }: Unused): Finding[] {
+  const { contract } = declared;
   if (!contract || variables.length === 0) return [];
-
-  const names = variables.map(({ name }) => name);
-  const open = side.reads.computed.find(isOpen);
-  if (open) return [doubt(names, { file: open.file, line: open.line })];
-  const [unread] = side.program.unread;
-  if (unread !== undefined) return [doubt(names, { file: unread })];
-  return variables.map((variable) => unused(variable, contract, inComments.has(variable.name)));
+  const [unread] = program.unread;
+  const open = reads.computed.filter(isOpen);
+  const doubtful = new Map<Place, string[]>();
+  const everything = unread === undefined ? undefined : { file: unread };
+  const findings: Finding[] = [];
+  for (const variable of variables) {
+    const place = open.find(({ prefix }) => variable.name.startsWith(prefix)) ?? everything;
+    if (!place) findings.push(unused(variable, contract, inComments.has(variable.name)));
+    else if (!doubtful.get(place)?.push(variable.name)) doubtful.set(place, [variable.name]);
+  }
+  return [...findings, ...[...doubtful].map(([{ file, line }, names]) => doubt(names, { file, line }))];
 }

@@ -4,7 +4,7 @@ import type { Finding } from "../report/finding.js";
 import type { Base, Project, Tree } from "../source/tree.js";
 import { declaredNames, spellingsOf, type Declared } from "./code-declared.js";
 import { undeclaredDemands, undeclaredFindings } from "./code-undeclared.js";
-import { unusedFindings, type Evidence } from "./code-unused.js";
+import { unusedFindings, unusedVariables } from "./code-unused.js";
 import { isPlatformName } from "./scan/platform.js";
 import { scanner } from "./scan/program.js";
 import { readsOf } from "./scan/reads.js";
@@ -59,20 +59,29 @@ export async function codeDrift({
   );
   const isExcluded = pathMatcher(contract?.drift.exclude ?? [], directory);
   const code = scanner({ directory, isExcluded, interest });
-  const evidence: Evidence = { interest, directory, mentions: new Map(), libraries: new Map() };
 
-  const examine = async ({ tree, files, declared }: Version, changed?: ReadonlySet<string>) => {
-    for (const file of changed ?? []) for (const kept of [evidence.mentions, evidence.libraries]) kept.delete(file);
+  const examine = async (
+    { tree, files, declared }: Version,
+    names: Iterable<string>,
+    changed?: ReadonlySet<string>,
+  ) => {
     const program = await code.scan(tree, files, changed);
     const reads = readsOf(program);
-    const unused = await unusedFindings({ program, reads, declared, files }, evidence);
-    return [...undeclaredFindings(undeclaredDemands(program, reads, declared), declared), ...unused];
+    const side = { program, reads, declared, directory, files: changed ? [...changed] : files };
+    const unused = await unusedVariables(side, names);
+    const undeclared = undeclaredFindings(undeclaredDemands(program, reads, declared), declared);
+    return {
+      findings: [...undeclared, ...unusedFindings(side, unused)],
+      unused: unused.variables.map(({ name }) => name),
+    };
   };
-  const now = await examine(head);
-  const earlier = before ? await examine(before, base.changed) : [];
-  if (contract) return { head: now, base: earlier };
+  const now = await examine(head, contract?.variables.keys() ?? []);
+  if (!before || now.findings.length === 0) return { head: now.findings, base: [] };
+  // The base only tells which findings are old, and no unchanged file uses a name that the head leaves unused.
+  const earlier = await examine(before, now.unused, base.changed ?? new Set());
+  if (contract) return { head: now.findings, base: earlier.findings };
 
   // With nothing declared, every read is undeclared. Only a new one is worth a word.
-  const known = new Set(earlier.filter(({ rule }) => rule === "undeclared-variable").map(({ variable }) => variable));
-  return { head: now.filter(({ variable }) => !known.has(variable)), base: [] };
+  const known = new Set(earlier.findings.map(({ variable }) => variable));
+  return { head: now.findings.filter(({ variable }) => !known.has(variable)), base: [] };
 }

@@ -56,13 +56,13 @@ function defaultOf(demand: Demand | undefined): string | undefined {
   const [fallback, ...others] = new Set(
     demand?.reads.filter(({ need }) => need === "default").map((read) => read.fallback),
   );
-  return demand?.need === "default" && others.length === 0 && !/[$\\]/.test(fallback ?? "") ? fallback : undefined;
+  return demand?.read.need === "default" && others.length === 0 && !/[$\\]/.test(fallback ?? "") ? fallback : undefined;
 }
 
 function isRequired(entry: DotenvEntry | undefined, demand: Demand | undefined, hasTemplate: boolean): boolean {
-  if (!entry) return !hasTemplate && demand?.need === "required" && !demand.read.tooling;
+  if (!entry) return !hasTemplate && demand?.read.need === "required" && !demand.read.tooling;
   if (entry.commented) return false;
-  if (demand && demand.need !== "unknown") return demand.need === "required";
+  if (demand && demand.read.need !== "unknown") return demand.read.need === "required";
   if (/\boptional\b|\bnot required\b/i.test(entry.comment)) return false;
   return entry.value !== "" || /(?:^|[[(])required\b(?! (?:if|when|for|only))/i.test(entry.comment);
 }
@@ -97,7 +97,7 @@ export function draftVariable(
   const type = allowsBlank ? "string" : typeOf(name, values, demand);
   const sensitive = sensitivityOf(name, type, values);
   const isSafe = sensitive === false && !looksSecret(fallback ?? "") && (type !== "string" || !SECRET_NAME.test(name));
-  const isMissed = !required && demand?.need === "required" && !demand.read.tooling;
+  const isMissed = !required && demand?.read.need === "required" && !demand.read.tooling;
   return {
     name,
     type,

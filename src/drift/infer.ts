@@ -74,8 +74,8 @@ export async function inferContract(project: Project): Promise<Inference> {
 
   const secrets = drafts.flatMap(({ name, sensitive }) => (sensitive === false ? [] : (entries.get(name) ?? [])));
   const redact = redactor(secrets.map(({ value }) => value).filter((value) => value.length >= 8));
-  const evidence = { interest, directory, mentions: new Map(), libraries: new Map() };
-  const { variables: unused } = await unusedVariables({ program, reads, declared, files }, evidence);
+
+  const { variables: unused } = await unusedVariables({ program, reads, declared, directory, files }, entries.keys());
   return {
     templates: templates.map(({ file }) => file),
     variables: drafts.map((draft) => ({ ...draft, description: redact(draft.description) })),

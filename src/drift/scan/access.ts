@@ -18,6 +18,11 @@ type Form = Pick<Getter, "loose" | "weak"> & { wrapper?: Wrapper };
 const DEFAULT_PARAMETER = /^\$?(?:_?def|fallback|dflt|d$|or$|orElse|otherwise|alt)|Default/;
 const NAMED_DEFAULT = /^(?:default\w*|fallback)\s*[:=]\s*|^\{[^]*\b(?:default\w*|fallback)\s*:\s*/;
 
+const INSISTING_NAME = /must|requir|throw|assert|ensure|!$/i;
+const ABSENCE_TEST =
+  /\bif[ (]+(?:!\$?\w+|not \w+|\$?\w+ (?:is None|===? (?:null|nil|undefined|false|"")))(?: ?[):{|&]| and\b)(?![\s){:]*return)/;
+const CAST = /^(?:bool|int|str|float|list|dict)$/;
+
 function wrapperOf(source: Source, owner: Definition, key: Key, usage: Usage): Wrapper {
   const { name, offset, parameters, body } = owner;
   const keyIndex = parameters.findIndex((parameter) => parameter.name === key.computed?.identifier);
@@ -28,9 +33,12 @@ function wrapperOf(source: Source, owner: Definition, key: Key, usage: Usage): W
   );
   const fallback = parameters[defaultIndex];
   const ownDefault = fallback && defaultIn(source, fallback, /=\s*/);
-  // A body that can fail may only be rejecting a malformed value, so that alone proves little.
-  const insists = /must|requir|throw|assert|ensure|!$/i.test(name) && FAILS.test(code);
-  const passedOn = fallback && usage.need === "default" ? (FAILS.test(code) ? "required" : "unknown") : usage.need;
+  // A body that can fail may only be rejecting a malformed value.
+  const failure = FAILS.exec(code)?.index;
+  const insists =
+    failure !== undefined &&
+    (INSISTING_NAME.test(name) || ABSENCE_TEST.test(code.slice(Math.max(0, failure - 200), failure + 100)));
+  const passedOn = fallback && usage.need === "default" ? "unknown" : usage.need;
   return {
     kind: "function",
     name,
@@ -62,7 +70,10 @@ function record({ source, scope, facts }: Reading, range: Range, usage: Usage, f
     if (!weak) facts.accessors.push(wrapperOf(source, computed.owner, { prefix, suffix, computed }, usage));
     return;
   }
-  const values = computed.identifier === undefined ? [] : scope.loopValues(computed.identifier, range.start);
+  const table = /^([\w$]+)\[/.exec(codeIn(source, range))?.[1];
+  const values = table
+    ? scope.tableValues(table, range.start)
+    : scope.loopValues(computed.identifier ?? "", range.start);
   for (const { value, offset } of values) add(prefix + value + suffix, offset);
   if (values.length > 0 || (weak && prefix === "") || !/^\w*$/.test(prefix + suffix)) return;
   const constant = computed.identifier === undefined ? {} : { constant: { name: computed.identifier, usage } };
@@ -81,7 +92,10 @@ export function readCall(reading: Reading, start: number, open: number, callee: 
   if (!key) return;
 
   const positional = items[wrapper ? (wrapper.defaultIndex ?? -1) : getter?.namedDefault ? -1 : 1];
-  const isPlain = positional && !/^\w+\s*=(?!=)|^\{\s*\w+:/.test(codeIn(source, positional));
+  const isPlain =
+    positional &&
+    !CAST.test(codeIn(source, positional)) &&
+    !/^\w+\s*=(?!=)|^\{\s*\w+:/.test(codeIn(source, positional));
   const block = source.code.endsWith("fetch", open) ? matchAt(RUBY_BLOCK, source.code, end) : null;
   const given =
     items.map((item) => defaultIn(source, item, NAMED_DEFAULT)).find(Boolean) ??

@@ -1,4 +1,4 @@
-import { NEEDS, type Need } from "./model.js";
+import { NEEDS, type Language } from "./model.js";
 import { isPlatformName } from "./platform.js";
 import type { Program } from "./program.js";
 import type { ProgramRead } from "./reads.js";
@@ -7,8 +7,9 @@ import type { ProgramRead } from "./reads.js";
 export interface Demand {
   /** The read that asks the most, and of those the first. */
   read: ProgramRead;
-  need: Need;
   reads: ProgramRead[];
+  /** Whether the repository sets it too: in the language that reads it, or in another, such as Compose. */
+  setBy: "itself" | "another" | undefined;
 }
 
 function rank({ need, tooling }: ProgramRead): number {
@@ -17,13 +18,9 @@ function rank({ need, tooling }: ProgramRead): number {
 
 /** The variables that the program expects from outside, by name. `counts` can leave out single reads. */
 export function demandsOf(program: Program, reads: readonly ProgramRead[], counts: (read: ProgramRead) => boolean) {
-  const writtenByCode = new Set<string>();
-  const written = new Set<string>();
-  for (const [unit, scan] of program.scans) {
-    for (const name of scan?.writes ?? []) {
-      written.add(name);
-      if (!unit.tooling) writtenByCode.add(name);
-    }
+  const written = new Map<string, Set<Language>>();
+  for (const [{ language }, scan] of program.scans) {
+    for (const name of scan?.writes ?? []) written.set(name, (written.get(name) ?? new Set<Language>()).add(language));
   }
 
   const byName = new Map<string, ProgramRead[]>();
@@ -40,8 +37,10 @@ export function demandsOf(program: Program, reads: readonly ProgramRead[], count
     // A schema knows better than a bare read elsewhere.
     const explained =
       read.need === "unknown" ? all.find(({ need, schema }) => schema && need !== "unknown") : undefined;
-    const chosen = explained ?? read;
-    demands.set(name, { read: chosen, need: writtenByCode.has(name) ? "default" : chosen.need, reads: all });
+    const writers = written.get(name);
+    const setBy = writers && (writers.has(read.language) ? "itself" : "another");
+    const isTwin = name.endsWith("_FILE") && byName.has(name.slice(0, -"_FILE".length));
+    if (!isTwin) demands.set(name, { read: explained ?? read, reads: all, setBy });
   }
   return demands;
 }

@@ -92,8 +92,12 @@ export function stringAfter(source: Source, range: Range, pattern: RegExp): stri
 }
 
 /** The entries of the object literal that opens at `open`: each key, with the range of its value. */
-export function entriesAt(source: Source, open: number): (Range & { key: string; offset: number })[] {
-  return bracketed(source.code, open, BLOCK_LIMIT).items.flatMap((item) => {
+export function entriesAt(
+  source: Source,
+  open: number,
+  limit = BLOCK_LIMIT,
+): (Range & { key: string; offset: number })[] {
+  return bracketed(source.code, open, limit).items.flatMap((item) => {
     const match = /^(?:([\w$]+)|"§+")\s*(?::\s*|(?==)|$)/.exec(codeIn(source, item));
     const key = match?.[1] ?? stringAt(source, item.start);
     if (!match || key === undefined) return [];
@@ -107,7 +111,7 @@ const INDENT = /(?<=(?:^|\n)([ \t]{0,200})(?![ \t])[^\n]{0,300})/y;
 export function blockEnd(code: string, offset: number, limit = CALL_LIMIT): number {
   const indent = matchAt(INDENT, code, offset)?.[1]?.length ?? 0;
   const rest = code.slice(offset, offset + limit);
-  for (const line of rest.matchAll(/\n([ \t]*)[^\s{)]/g)) {
+  for (const line of rest.matchAll(/\n([ \t]*)(?!where\b)[^\s{)]/g)) {
     if ((line[1]?.length ?? 0) <= indent) return offset + line.index;
   }
   return offset + rest.length;

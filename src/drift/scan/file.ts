@@ -3,7 +3,7 @@ import { ignoredLines } from "../ignore-comment.js";
 import { readCall, readEnvironment, type Reading } from "./access.js";
 import { bracketed, endOf, entriesAt, matchAt, type Range } from "./expression.js";
 import { mask } from "./lexer.js";
-import type { Accessor, DynamicRead, Facts, Language, Read, Source } from "./model.js";
+import type { Accessor, DynamicRead, Facts, Language, Mount, Read, Source } from "./model.js";
 import { isUpperName } from "./names.js";
 import { scopeOf } from "./scope.js";
 import { defaultIn } from "./usage.js";
@@ -13,6 +13,7 @@ export type Located<T> = T & { file: string; line: number };
 export interface FileScan {
   reads: Located<Read & { ignored: boolean }>[];
   dynamic: Located<DynamicRead & { ignored: boolean }>[];
+  mounts: Mount[];
   writes: string[];
   accessors: Located<Accessor>[];
   /** The wrappers that the file calls, by the name that they were defined with. */
@@ -61,7 +62,7 @@ function readObject(reading: Reading, range: Range, loose: boolean): void {
 }
 
 const RECEIVER = /(?<=([\w$]{1,60}|[)\]])\s{0,40}(?:\??\.|::|->))/y;
-const DEFINED = /(?<=\b(?:function|def|defp|func|fn|fun) (?:self\.|\([^()]{1,60}\) )?)/y;
+const DEFINED = /(?<=\b(?:function|def|defp|spec|func|fn|fun) (?:self\.|\([^()]{1,60}\) )?)/y;
 const CALL = /(?:(?:::)?<[\w, |[\]]{1,60}>)?\(/y;
 
 /** Reads each use of an accessor, and tells whether there was one. */
@@ -105,7 +106,7 @@ function withoutGuarded(reads: readonly Read[]): Read[] {
 /** Everything that one file does with the environment, given what it can see of other files. */
 export function scanFile(file: string, text: string, language: Language, visible: readonly Visible[]): FileScan {
   const source = { file, text, code: mask(text, language.syntax(file)) };
-  const facts: Facts = { reads: [], dynamic: [], writes: [], accessors: [] };
+  const facts: Facts = { reads: [], dynamic: [], mounts: [], writes: [], accessors: [] };
   const reading = { source, language, scope: scopeOf(source, language), facts };
 
   for (const match of language.environment ? source.code.matchAll(language.environment.pattern(source)) : []) {
@@ -137,6 +138,7 @@ export function scanFile(file: string, text: string, language: Language, visible
   return structuredClone({
     reads: reads.map((read) => ({ ...read, ...locate(read.offset) })),
     dynamic: facts.dynamic.map((read) => ({ ...read, ...locate(read.offset) })),
+    mounts: facts.mounts,
     writes: facts.writes,
     accessors: [...own.values()].map((item) => ({ ...item, ...locate(item.kind === "function" ? item.offset : 0) })),
     calls,

@@ -14,8 +14,8 @@ const LIBRARIES: readonly (readonly [dependency: RegExp, names: RegExp])[] = [
     /^(?:GOOGLE_(?:APPLICATION_CREDENTIALS|CLOUD_|VERTEX_)|GCLOUD_PROJECT|FIREBASE_CONFIG|\w+_EMULATOR_HOST)/,
   ],
   [/azure[-./]identity|azidentity/i, /^AZURE_(?:CLIENT_|TENANT_ID|AUTHORITY_HOST|FEDERATED_)/],
-  [
-    /sentry/i,
+  [/oci-(?:sdk|common|go-sdk)/, /^OCI_(?:CONFIG|CLI|RESOURCE_PRINCIPAL)_/],
+[/sentry/i,
     /^(?:NEXT_PUBLIC_)?SENTRY_(?:DSN|ENVIRONMENT|RELEASE|AUTH_TOKEN|ORG|PROJECT|URL|TRACES_SAMPLE_RATE|LOG_LEVEL|DEBUG|CURRENT_ENV|SUPPRESS_|IGNORE_)/,
   ],
   [/opentelemetry|@vercel\/otel/i, /^OTEL_/],

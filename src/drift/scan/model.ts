@@ -17,11 +17,24 @@ export interface Read extends Usage {
   offset: number;
   /** The value may well come from somewhere else, so this shows that a name is used but not that it is missing. */
   weak?: boolean;
-  /** A field of a settings type, to whose name another file may add a prefix. */
-  field?: boolean;
+  /** The settings type of which it is a field, where another file may give that type a prefix. */
+  owner?: string | undefined;
+  /** Another name that the same read takes. */
+  alternative?: string | undefined;
   /** An entry of a schema, which speaks for every read of the name. */
   schema?: boolean;
 }
+
+/** The use of another file's settings type, whose fields are then read under a prefix. */
+export interface Mount {
+  type: string;
+  prefix: string;
+  /** The type in which it is used, which may have a prefix of its own. */
+  owner?: string | undefined;
+}
+
+/** Stands for every settings type that is not mounted by name. */
+export const ANY_TYPE = "*";
 
 /** A read of a computed name, of which only the ends are known. */
 export interface DynamicRead {
@@ -55,6 +68,7 @@ export type Accessor = Wrapper | Alias;
 export interface Facts {
   reads: Read[];
   dynamic: DynamicRead[];
+  mounts: Mount[];
   /** Names that the file sets itself. */
   writes: string[];
   /** What the file offers to other files. */

@@ -17,5 +17,6 @@ export function upperSnake(text: string): string {
 
 /** A copy. A slice of a file's text would keep the whole text in memory. */
 export function detached(text: string): string {
-  return Buffer.from(text).toString();
+  // V8 copies a short one anyway.
+  return text.length < 13 ? text : Buffer.from(text).toString();
 }

@@ -1,9 +1,10 @@
-import { readText } from "../../source/text.js";
+import { decode, readText } from "../../source/text.js";
 import type { Tree } from "../../source/tree.js";
 import { scanFile, type FileScan, type Located } from "./file.js";
 import { LANGUAGES } from "./languages.js";
 import type { Accessor, Language } from "./model.js";
 import { isGenerated, roleOf, type Role } from "./paths.js";
+import { readBytes, roughText } from "./rough-text.js";
 import { needsLexing, sketchOf, type Interest, type Sketch } from "./sketch.js";
 import { handleOf, visibleFrom } from "./visible.js";
 
@@ -24,9 +25,9 @@ export interface Program {
   /** Each unit, with all that is known of it. */
   scans: ReadonlyMap<Unit, FileScan | undefined>;
   /** Files that hold no reads, but may spell a name: tests, configuration, other languages. */
-  aside: readonly string[];
+  aside: ReadonlySet<string>;
   /** Source files that could not be read. */
-  unread: readonly string[];
+  unread: ReadonlySet<string>;
 }
 
 export interface Scanner {
@@ -48,7 +49,7 @@ async function withAccessors(tree: Tree, unit: Unit, accessors: readonly Located
     const text = (await readText(tree, file))?.text ?? "";
     const visible = visibleFrom(file, text, language.imports?.(text), accessors);
     const scan = visible.length > 0 ? scanFile(file, text, language, visible) : unit.alone;
-    linked.set(id, scan ?? { reads: [], dynamic: [], writes: [], accessors: [], calls: [] });
+    linked.set(id, scan ?? { reads: [], dynamic: [], mounts: [], writes: [], accessors: [], calls: [] });
   }
   return linked.get(id);
 }
@@ -103,16 +104,16 @@ export function scanner({ directory, isExcluded, interest }: ScanOptions): Scann
     if (role === "none" || role === "aside") return role;
     const languages = LANGUAGES.filter(({ files }) => files.test(file));
     if (languages.length === 0) return "aside";
-    const result = await readText(tree, file);
-    if (result?.text === undefined) return result ? "unread" : "none";
-    const { text } = result;
+    const bytes = await readBytes(tree, file);
+    if (!bytes) return bytes === null ? "unread" : "none";
+    const text = roughText(bytes);
     if (isGenerated(text)) return "aside";
     return languages.map((language) => ({
       file,
       language,
       tooling: role === "tooling" || language.tooling === true,
       sketch: sketchOf(text, interest, language),
-      alone: needsLexing(text, language, interest) ? scanFile(file, text, language, []) : undefined,
+      alone: needsLexing(text, language, interest) ? scanFile(file, decode(bytes), language, []) : undefined,
       linked: new Map(),
     }));
   }
@@ -120,12 +121,12 @@ export function scanner({ directory, isExcluded, interest }: ScanOptions): Scann
   return {
     async scan(tree, files, changed) {
       const units: Unit[] = [];
-      const others = { aside: new Array<string>(), unread: new Array<string>() };
+      const others = { aside: new Set<string>(), unread: new Set<string>() };
       for (const file of files) {
         const entry = (changed?.has(file) ? undefined : entries.get(file)) ?? (await entryOf(tree, file));
         entries.set(file, entry);
         if (typeof entry !== "string") units.push(...entry);
-        else if (entry !== "none") others[entry].push(file);
+        else if (entry !== "none") others[entry].add(file);
       }
       return { tree, scans: await link(tree, units), ...others };
     },

@@ -1,8 +1,8 @@
 import type { FileScan, Located } from "./file.js";
-import type { Language } from "./model.js";
+import { ANY_TYPE, type Language, type Mount } from "./model.js";
 import type { Program, Unit } from "./program.js";
 
-export type ProgramRead = FileScan["reads"][number] & { tooling: boolean };
+export type ProgramRead = FileScan["reads"][number] & { tooling: boolean; language: Language };
 export type Computed = Located<{ prefix: string; suffix: string }>;
 
 export interface Reads {
@@ -27,6 +27,26 @@ function constantsOf(units: Iterable<Unit>, needed: ReadonlySet<string>) {
   return values;
 }
 
+const MAX_NESTING = 3;
+const MAX_MOUNTS = 20;
+
+/** The prefixes that the fields of a settings type get from the places where it is used. */
+function mountedPrefixes(mounts: readonly Mount[]): (owner: string | undefined) => string[] {
+  const byType = new Map<string, Mount[]>();
+  for (const mount of mounts) byType.set(mount.type, [...(byType.get(mount.type) ?? []), mount].slice(0, MAX_MOUNTS));
+  const known = new Map<string, string[]>();
+  const prefixesOf = (owner: string | undefined, depth = 0): string[] => {
+    if (owner === undefined || depth > MAX_NESTING) return [""];
+    const prefixes = known.get(owner) ??
+      (byType.get(owner) ?? byType.get(ANY_TYPE))
+        ?.flatMap((mount) => prefixesOf(mount.owner, depth + 1).map((outer) => outer + mount.prefix))
+        .slice(0, MAX_MOUNTS) ?? [""];
+    known.set(owner, prefixes);
+    return prefixes;
+  };
+  return prefixesOf;
+}
+
 /** A wrapper that nothing is seen to call with a name could be called with any. */
 function uncalledWrappers({ scans }: Program): Computed[] {
   const wrappers = [...scans].flatMap(([unit, scan]) => (unit.tooling ? [] : (scan?.accessors ?? [])));
@@ -48,12 +68,18 @@ export function readsOf(program: Program): Reads {
     new Set(identifiers.filter((name) => /^[A-Z]|^env[A-Z]|Env/.test(name))),
   );
 
+  const prefixesOf = mountedPrefixes(scans.flatMap(([, scan]) => scan?.mounts ?? []));
+
   const reads: Reads = { named: [], computed: uncalledWrappers(program) };
   for (const [{ language, tooling }, scan] of scans) {
-    for (const read of scan?.reads ?? []) reads.named.push({ ...read, tooling });
+    for (const read of scan?.reads ?? []) {
+      for (const prefix of prefixesOf(read.owner))
+        reads.named.push({ ...read, name: prefix + read.name, tooling, language });
+    }
     for (const { constant, ...read } of scan?.dynamic ?? []) {
       const value = constant && constants.get(language)?.get(constant.name);
-      if (value) reads.named.push({ ...read, ...constant.usage, name: read.prefix + value + read.suffix, tooling });
+      if (value)
+        reads.named.push({ ...read, ...constant.usage, name: read.prefix + value + read.suffix, tooling, language });
       else if (!read.ignored && (!tooling || read.prefix !== "")) reads.computed.push(read);
     }
   }

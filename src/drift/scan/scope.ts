@@ -1,4 +1,4 @@
-import { blockEnd, bracketed, codeIn, endOf, stringsIn, type Range } from "./expression.js";
+import { blockEnd, bracketed, codeIn, endOf, entriesAt, stringsIn, type Range } from "./expression.js";
 import type { Language, Source } from "./model.js";
 import { isUpperName } from "./names.js";
 
@@ -9,20 +9,30 @@ export interface Definition {
   body: Range;
 }
 
+interface Name {
+  value: string;
+  offset: number;
+}
+
 /** Where the identifiers of one file get their values. */
 export interface Scope {
   /** The innermost function around `offset` that has this parameter. */
   functionWith(parameter: string, offset: number): Definition | undefined;
   /** The last value assigned before `offset`, or else the first after it. */
   assignment(identifier: string, offset: number): Range | undefined;
+  /** The names in the literal list or table that an identifier holds. */
+  tableValues(identifier: string, offset: number): Name[];
   /** The names that a loop variable takes from a literal list. */
-  loopValues(identifier: string, offset: number): { value: string; offset: number }[];
+  loopValues(identifier: string, offset: number): Name[];
 }
 
 const NESTING = 8;
+const MAX_TABLES = 20;
+const TABLE_LIMIT = 10_000;
 const ASSIGNMENT =
   /(?<![\w$])([\w$]+)(?:(?: *: *[\w&'[\]<> ]{1,40}| string)? *:?=(?![=>~])|:(?= *"))\s*|@(\w+) +(?=")/g;
-const LOOP_BEFORE = /(?:\bin|\bof|\brange|\bforeach *\(|:) *(?:\[\]string)?([\w$]+|[[({])/g;
+const LOOP_BEFORE =
+  /(?:\bin|\bof|\brange|\bforeach *\(|:|\bObject\.(?:keys|values|entries)\() *(?:\[\]string)?([\w$]+|[[({])/g;
 const LOOP_AFTER = /([\w$]+|[\])"])\s*\.(?:forEach|each|filter|map|every|some|all|any|select|reject|iter)\b/g;
 
 /** The index of the last of some sorted items that starts before `offset`, or -1. */
@@ -51,6 +61,18 @@ function definitionAt(source: Source, header: RegExpExecArray, typesFirst: boole
   return { name, offset: header.index, parameters, body: { start: end, end: blockEnd(source.code, header.index) } };
 }
 
+/** The strings of the literal at `start`, or else its keys, if all of them look like names. */
+function namesInTable(source: Source, start: number): Name[] {
+  const opener = /^(?:\[\]string|&|new\b[\w[\] ]*|[\w.]{1,20}(?=\())?[[({]/.exec(source.code.slice(start, start + 40));
+  if (!opener) return [];
+  const open = start + opener[0].length - 1;
+  const keys =
+    opener[0] === "{" ? entriesAt(source, open, TABLE_LIMIT).map(({ key, offset }) => ({ value: key, offset })) : [];
+  const strings = stringsIn(source, { start, end: bracketed(source.code, open, TABLE_LIMIT).end });
+  const areNames = (names: Name[]) => names.length > 0 && names.every(({ value }) => isUpperName(value));
+  return [strings, keys].find(areNames) ?? [];
+}
+
 export function scopeOf(source: Source, language: Language): Scope {
   const { code } = source;
   let headers: RegExpExecArray[] | undefined;
@@ -71,13 +93,17 @@ export function scopeOf(source: Source, language: Language): Scope {
     return { start, end: start + (value?.[0].length ?? 0) };
   };
 
-  const listAt = (start: number) => {
-    const opener = /^(?:\[\]string|&|new\b[\w[\] ]*|[\w.]{1,20}(?=\())?[[({]/.exec(code.slice(start, start + 40));
-    return opener ? stringsIn(source, { start, end: bracketed(code, start + opener[0].length - 1).end }) : [];
+  const tables = new Map<number, Name[]>();
+  const tableAt = (start: number | undefined): Name[] => {
+    if (start === undefined || tables.size > MAX_TABLES) return [];
+    const names = tables.get(start) ?? namesInTable(source, start);
+    tables.set(start, names);
+    return names;
   };
 
   return {
     assignment,
+    tableValues: (identifier, offset) => tableAt(assignment(identifier, offset)?.start),
 
     functionWith(parameter, offset) {
       headers ??= language.functions ? [...code.matchAll(language.functions)] : [];
@@ -98,12 +124,11 @@ export function scopeOf(source: Source, language: Language): Scope {
         const list = match[1] ?? "";
         const isInline = !/[\w$]/.test(list);
         const words: readonly string[] =
-          nearby.slice(Math.max(0, match.index - 40), endOf(match) + 40).match(/[\w$]+/g) ?? [];
+          nearby.slice(Math.max(0, match.index - 40), endOf(match) + 60).match(/[\w$]+/g) ?? [];
         if (!words.includes(identifier)) continue;
         const inline = "[({".includes(list) ? endOf(match) - 1 : nearby.lastIndexOf("[", match.index);
-        const listStart = isInline ? start + inline : assignment(list, offset)?.start;
-        const values = listStart === undefined ? [] : listAt(listStart);
-        if (values.length > 0 && values.every(({ value }) => isUpperName(value))) return values;
+        const values = tableAt(isInline ? start + inline : assignment(list, offset)?.start);
+        if (values.length > 0) return values;
       }
       return [];
     },

@@ -1,11 +1,11 @@
 import { endOf, matchAt } from "./expression.js";
+import { IS_WORD, noteMention, WORD, wordsPattern, type Mentions } from "./mentions.js";
 import type { Language } from "./model.js";
 import { detached } from "./names.js";
 
 /** What a quick look at a file's raw text tells. Most files need no more than this. */
 export interface Sketch {
-  /** The names of interest that the file spells, each with whether that is only in lines of comment. */
-  mentions: Map<string, boolean>;
+  mentions: Mentions;
   /** Strings such as `"OAUTH_"`, from which names may be built. */
   stems: string[];
   /** Identifiers that are called with, or indexed by, what looks like a name; true if that is worth following. */
@@ -24,26 +24,16 @@ export interface Interest {
 }
 
 export function interestIn(wanted: ReadonlySet<string>, isSettled: Interest["isSettled"]): Interest {
-  const unusual = [...wanted].filter((name) => !/^[A-Z][A-Z0-9_]+$/.test(name));
-  const spellings = unusual.map((name) => name.replace(/\W/g, "\\$&")).join("|");
-  return { wanted, isSettled, unusual: spellings ? new RegExp(String.raw`\b(?:${spellings})\b`, "g") : undefined };
+  return { wanted, isSettled, unusual: wordsPattern([...wanted].filter((name) => !IS_WORD.test(name))) };
 }
 
-const WORD = /\b[A-Z][A-Z0-9_]+\b/g;
-const LINE_OF_COMMENT = /(?<=(?:^|\n)[ \t]{0,40}(?:\/\/|#(?![[{!])|\/?\*[ *]|<!--)[^\n]{0,200})/y;
 const HANDLE =
   /(?<=(?:([\w$]{1,60})\.)?([\w$]{1,60}[?!]?)(?:\.|(?:<[\w, |]{1,40}>)?[([]\s{0,40}(?:[\w.]{1,40}(?:, |\.|::|[=:] ?))?["'`]?))/y;
 const CONSTANT = /(?<=(\w{1,100})(?: *: *[&\w' ]{1,20}| string)? {0,40}(?::?=|:) ?["'])/y;
-/** A call whose argument is no upper-case word, or the end of a destructuring. */
-const ENV_HANDLE = /(?:[eE]nv|ENV)(?<=\b(\w{0,40}...))(\w{0,40})(?:\(\s{0,40}["'`]?[a-z$]|;(?<=\} = \w+;))/g;
+/** After a word with "env" in it: a call with a lower-case argument, the end of a destructuring, or part of an import. */
+const ENV_HANDLE =
+  /nv(?<=\b(\w{0,40}[eE]nv))(\w{0,40})(?:\(\s{0,40}["'`]?[a-z$]|;(?<=\} = \w+;)|( as | from |(?:\.js)?["'](?<=\/[\w.]+.)))/g;
 const BEFORE_NAME = new Set(['"', "'", "`", ".", "(", "["]);
-
-function noteMention(sketch: Sketch, text: string, word: RegExpExecArray): void {
-  const [name] = word;
-  const known = sketch.mentions.get(name);
-  if (known === false) return;
-  sketch.mentions.set(known ? name : detached(name), matchAt(LINE_OF_COMMENT, text, word.index) !== null);
-}
 
 function noteHandle({ handles }: Sketch, identifier: string | undefined, worthFollowing: boolean): void {
   if (identifier === undefined) return;
@@ -51,14 +41,14 @@ function noteHandle({ handles }: Sketch, identifier: string | undefined, worthFo
   else if (worthFollowing) handles.set(identifier, true);
 }
 
-export function sketchOf(text: string, interest: Interest, language?: Language): Sketch {
+export function sketchOf(text: string, interest: Interest, language: Language): Sketch {
   const sketch: Sketch = { mentions: new Map(), stems: [], handles: new Map(), constants: [] };
-  for (const word of interest.unusual ? text.matchAll(interest.unusual) : []) noteMention(sketch, text, word);
+  for (const word of interest.unusual ? text.matchAll(interest.unusual) : []) noteMention(sketch.mentions, text, word);
   for (let word = matchAt(WORD, text, 0); word; word = WORD.exec(text)) {
     const [name] = word;
-    if (interest.wanted.has(name)) noteMention(sketch, text, word);
+    if (interest.wanted.has(name)) noteMention(sketch.mentions, text, word);
     const before = text.charAt(word.index - 1);
-    if (!language || !BEFORE_NAME.has(before)) continue;
+    if (!BEFORE_NAME.has(before)) continue;
 
     const isStem = name.endsWith("_");
     if (isStem) sketch.stems.push(detached(name));
@@ -72,11 +62,13 @@ export function sketchOf(text: string, interest: Interest, language?: Language):
       if (identifier !== undefined) sketch.constants.push([detached(identifier), detached(name)]);
     }
   }
-  if (!language) return sketch;
 
-  for (const [, start = "", rest = ""] of text.matchAll(ENV_HANDLE)) noteHandle(sketch, start + rest, true);
-  // An import may give an accessor another name.
-  const renames = [...sketch.handles.values()].includes(true) ? language.imports?.(text) : undefined;
+  let mayRename = false;
+  for (let hit = matchAt(ENV_HANDLE, text, 0); hit; hit = ENV_HANDLE.exec(text)) {
+    if (hit[3] === undefined) noteHandle(sketch, (hit[1] ?? "") + (hit[2] ?? ""), true);
+    else mayRename = true;
+  }
+  const renames = mayRename && [...sketch.handles.values()].includes(true) ? language.imports?.(text) : undefined;
   for (const { local, imported, module } of renames ?? []) {
     const worthFollowing = sketch.handles.get(local);
     if (worthFollowing !== undefined)

@@ -13,7 +13,7 @@ const IS_ABSENT =
   /^(?:\s*(?:===?|is)\s*(?:null\b|nil\b|None\b|undefined\b|false\b|"")|\.(?:nil|blank|empty)\?|\.isNullOr| == "undefined")/;
 const COMPARED = /^\s*(?:[!=]==?|=~|&&|\?(?![?:])|(?:is|in|not in|and)\b)|^&\.|^\.(?:present|nil|blank)\?/;
 const TESTED =
-  /(?:\b(?:if|elif|elsif|unless|while|typeof|match|case|switch|and)[\s(]+|(?:&&|\|\||\?\?|\?:|[!=]==?|\bor)\s*|\b(?:Boolean|bool|isset|ofNullable)\(|!)$/;
+  /(?:\b(?:if|elif|elsif|unless|while|typeof|match|case|switch|and)[\s(]+|(?:&&|\|\||\?\?|\?:|[!=]==?|\bor)\s*|\b(?:Boolean|bool|isset|ofNullable|\w{0,9}[oO]ptional\w{0,20})\(\s*|!|\bif \w+ :?= )$/;
 const ASSERTED = /\b(?:assert\w*(?:\.ok)?|invariant|requireNonNull|requireNotNull|checkNotNull)[\s(]+$/;
 const ASSIGNED = /(?<![\w$])([\w$]+)(?:, *(\w+))?(?: *: *[\w |?]{1,30})? *:?= *$/;
 
@@ -71,7 +71,8 @@ function usageInPlace(source: Source, range: Range): Usage | undefined {
   if (!before.endsWith("!!") && (NEGATED.test(before) || IS_ABSENT.test(next))) return whenAbsent(source, range);
   const alternative = ALTERNATIVE.exec(next);
   if (alternative && !/\bif[\s(]+$/.test(before)) return defaultAt(source, end + alternative[0].length);
-  return COMPARED.test(next) || TESTED.test(before) ? { need: "optional" } : undefined;
+  const isTested = COMPARED.test(next) || TESTED.test(before) || source.code.startsWith(".presence", range.end);
+  return isTested ? { need: "optional" } : undefined;
 }
 
 /** `const key = process.env.KEY` says nothing yet; the first thing done with `key` does. */

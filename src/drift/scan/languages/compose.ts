@@ -8,7 +8,7 @@ export const compose: Language = {
   files: /(?:^|\/)(?:docker-)?compose(?:[.-][\w.-]+)?\.ya?ml$/,
   trigger: /\$|environment/g,
   syntax: () => YAML,
-  tooling: true,
+
   scan(source, facts) {
     const { code } = source;
     readPlaceholders(source, facts);
@@ -17,10 +17,10 @@ export const compose: Language = {
       // A list may stand at its key's own indentation.
       const list = /^(?:\s*\n *- [^\n]*)+/.exec(code.slice(start, start + BLOCK_LIMIT))?.[0];
       const body = list ?? code.slice(start, blockEnd(code, header.index, BLOCK_LIMIT));
-      for (const { 1: name = "", 2: value, index } of body.matchAll(/^ *(?:- +)?["']?(\w+)["']?(?::? *$|([=:]))/gm)) {
+      for (const { 1: name = "", 2: value, index } of body.matchAll(/^ *(?:- +)?["']?(\w+)["']?(?::? *$|([=:].*))/gm)) {
         // A name without a value is passed through from the host, when the host has it.
         if (value === undefined) facts.reads.push({ name, offset: start + index, need: "optional" });
-        else facts.writes.push(name);
+        else if (!value.includes(name)) facts.writes.push(name);
       }
     }
   },

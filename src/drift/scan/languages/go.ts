@@ -1,6 +1,6 @@
 import { BLOCK_LIMIT, blocks, bracketed, endOf, stringAt, stringsIn } from "../expression.js";
 import { BLOCK_COMMENT, CHARACTER, DOUBLE_QUOTED, SLASH_COMMENT, type Syntax } from "../lexer.js";
-import type { Facts, Language, Source, Usage } from "../model.js";
+import { ANY_TYPE, type Facts, type Language, type Source, type Usage } from "../model.js";
 import { isName, upperSnake } from "../names.js";
 import { typeIn } from "../usage.js";
 
@@ -13,6 +13,7 @@ interface Field {
   type: string;
   tags: ReadonlyMap<string, string>;
   offset: number;
+  isEmbedded: boolean;
   /** The fields of a struct that is written in place. */
   inline?: Field[];
 }
@@ -37,7 +38,14 @@ function fieldsAt(source: Source, open: number, depth = 0): Field[] {
       const inline =
         head[2] && depth < MAX_NESTING ? { inline: fieldsAt(source, offset + head[0].length - 1, depth + 1) } : {};
       const name = head[1] ?? "";
-      fields.push({ name, type: head[3]?.replace("*", "") || name, tags, offset: typeEnd, ...inline });
+      fields.push({
+        name,
+        type: head[3]?.replace("*", "") || name,
+        tags,
+        offset: typeEnd,
+        isEmbedded: head[3] === "",
+        ...inline,
+      });
     }
     offset = code.indexOf("\n", typeEnd) + 1 || end;
   }
@@ -57,48 +65,63 @@ function usageOf({ tags, type }: Field, options: string): Usage {
   };
 }
 
+const STRUCT = /\b(\w{1,100}) struct *\{(?<=(?:type |\n\t?)\w+ struct *\{)/g;
+const PLAIN_TYPE = /^(?:[a-z]\w*|\[\].*|map\[.*|(?:time|url|slog|regexp|netip)\.\w+)$/;
+
 function readStructs(source: Source, facts: Facts): void {
-  const { code } = source;
-  const structs = new Map(
-    blocks(code, /\b(\w{1,100}) struct *\{(?<=(?:type |\n\t?)\w+ struct *\{)/g).map((match) => [
-      match[1] ?? "",
-      fieldsAt(source, endOf(match) - 1),
-    ]),
-  );
-  const nested = new Set(
-    [...structs.values()]
-      .flat()
-      .flatMap((field) => [field, ...(field.inline ?? [])])
-      .map(({ type }) => type),
-  );
-  const process = /\benvconfig\.(?:Must)?Process\((?=")/.exec(code);
-  const appPrefix = process ? (stringAt(source, endOf(process))?.toUpperCase() ?? "") : "";
+  const { code, text } = source;
+  const structs = new Map(blocks(code, STRUCT).map((match) => [match[1] ?? "", fieldsAt(source, endOf(match) - 1)]));
+  const fields = [...structs.values()].flat();
+  const nested = new Set([...fields, ...fields.flatMap(({ inline }) => inline ?? [])].map(({ type }) => type));
+  const qualified = (type: string) =>
+    type.includes(".") ? type : `${/\bpackage (\w+)/.exec(code)?.[1] ?? ""}.${type}`;
   // envconfig also reads fields without a tag, and names a nested struct's fields after its own.
-  const isEnvconfig = process !== null || /\b(?:envconfig|split_words):"/.test(source.text);
+  const isEnvconfig = /\benvconfig\.(?:Must)?Process\(|\b(?:envconfig|split_words):"/.test(text);
   let budget = MAX_FIELDS;
 
-  const visit = (fields: readonly Field[], prefix: string, depth: number) => {
-    for (const field of fields) {
-      if (budget-- < 0) return;
-      const { tags, offset } = field;
-      const tag = tags.get("env") ?? tags.get("envconfig");
-      const [, tagged = "", options = ""] = /^([^,]*)(.*)/.exec(tag ?? "") ?? [];
-      const implied = tags.has("split_words") ? upperSnake(field.name) : field.name.toUpperCase();
-      const own = (tags.has("envconfig") ? tagged.toUpperCase() : tagged) || (isEnvconfig ? implied : "");
-      const inner = field.inline ?? structs.get(field.type);
-      const innerPrefix = tags.get("envPrefix") ?? tags.get("env-prefix") ?? /\bprefix=(\w+)/.exec(options)?.[1];
-      if (inner && depth < MAX_NESTING && (tag === undefined || tagged === "" || isEnvconfig)) {
-        const isEmbedded = field.name === field.type && !field.inline && tag === undefined;
-        visit(inner, prefix + (innerPrefix ?? (isEnvconfig && !isEmbedded ? `${own}_` : "")), depth + 1);
-      } else if (innerPrefix !== undefined) facts.dynamic.push({ prefix: prefix + innerPrefix, suffix: "", offset });
-      else if (isName(own)) {
-        const usage = usageOf(field, options);
-        const weak = tag === undefined && !tags.has("required") && !tags.has("split_words") && !tags.has("default");
-        facts.reads.push({ ...usage, name: prefix + own, offset, field: true, weak });
-      }
-    }
+  const visit = (field: Field, prefix: string, owner: string, depth: number) => {
+    if (budget-- < 0 || depth > MAX_NESTING) return;
+    const { tags, offset } = field;
+    const tag = tags.get("env") ?? tags.get("envconfig");
+    const [, tagged = "", options = ""] = /^([^,]*)(.*)/.exec(tag ?? "") ?? [];
+    const implied = tags.has("split_words") ? upperSnake(field.name) : field.name;
+    const own = isEnvconfig ? (tagged || implied).toUpperCase() : tagged;
+    const isEmbedded = field.isEmbedded && tagged === "";
+    const innerPrefix =
+      prefix +
+      (tags.get("envPrefix") ??
+        tags.get("env-prefix") ??
+        /\bprefix=(\w+)/.exec(options)?.[1] ??
+        (isEnvconfig && !isEmbedded ? `${own}_` : ""));
+
+    const inner = tagged === "" || isEnvconfig ? (field.inline ?? structs.get(field.type)) : undefined;
+    for (const child of inner ?? []) visit(child, innerPrefix, owner, depth + 1);
+    const mayNest = inner !== undefined || !PLAIN_TYPE.test(field.type);
+if (mayNest && !inner && innerPrefix !== "") facts.mounts.push({ type: qualified(field.type), prefix: innerPrefix, owner });
+    if (!isName(own) || tags.has("ignored")) return;
+    const usage = usageOf(field, options);
+    const isImplied = tagged === "" && usage.need === "unknown";
+    const weak = isEnvconfig && (mayNest || (isImplied && !tags.has("split_words")));
+    const alternative = isEnvconfig && tagged !== "" ? own : undefined;
+    facts.reads.push({
+      ...usage,
+      ...(isImplied && { need: "optional" }),
+      name: prefix + own,
+      alternative,
+      offset,
+      owner,
+      weak,
+    });
   };
-  for (const [name, fields] of structs) if (!nested.has(name)) visit(fields, appPrefix && `${appPrefix}_`, 0);
+  for (const [name, members] of structs) {
+    for (const field of nested.has(name) ? [] : members) visit(field, "", qualified(name), 0);
+  }
+
+  for (const call of code.matchAll(/\benvconfig\.(?:Must)?Process\(|\benv\.Options\{\s*Prefix:/g)) {
+    const prefix = stringAt(source, endOf(call));
+    if (prefix) facts.mounts.push({ type: ANY_TYPE, prefix: isEnvconfig ? `${prefix.toUpperCase()}_` : prefix });
+    else if (prefix === undefined) facts.dynamic.push({ prefix: "", suffix: "", offset: call.index });
+  }
 }
 
 function readViper(source: Source, facts: Facts): void {
@@ -120,7 +143,7 @@ function readViper(source: Source, facts: Facts): void {
 export const go: Language = {
   name: "Go",
   files: /\.go$/,
-  trigger: /Getenv|LookupEnv|Setenv|env(?:config|Prefix)?:"|envconfig\.|split_words|AutomaticEnv|BindEnv/g,
+  trigger: /Getenv|LookupEnv|Setenv|env(?:config|Prefix)?:"|envconfig\.|env\.Options|split_words|AutomaticEnv|BindEnv/g,
   syntax: () => SYNTAX,
   getters: () => [
     { callee: /\b(?:os|syscall)\.Getenv\(/g, need: "unknown" },
@@ -129,7 +152,7 @@ export const go: Language = {
   functions: /\bfunc (?:\([^()\n]{1,100}\) )?(\w+)(?:\[[^\]\n]{1,100}\])?\(|\b(\w+) :?= func\(/g,
   typesLast: true,
   scan(source, facts) {
-    if (/env(?:config|Prefix)?:"|envconfig\.|split_words/.test(source.text)) readStructs(source, facts);
+    if (/env(?:config|Prefix)?:"|envconfig\.|env\.Options|split_words/.test(source.text)) readStructs(source, facts);
     readViper(source, facts);
     for (const call of source.code.matchAll(/\bos\.Setenv\(/g)) facts.writes.push(stringAt(source, endOf(call)) ?? "");
   },

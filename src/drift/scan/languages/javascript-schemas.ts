@@ -1,5 +1,6 @@
 import {
   after,
+  blockEnd,
   blocks,
   bracketed,
   codeIn,
@@ -27,11 +28,27 @@ function usageOf(source: Source, rule: Range): Usage {
   return { need: OPTIONAL.test(code) ? "optional" : code.includes(".required(") ? "required" : plain, type };
 }
 
-function readObject(source: Source, facts: Facts, open: number | undefined): void {
-  for (const entry of open === undefined ? [] : entriesAt(source, open)) {
-    if (isUpperName(entry.key))
-      facts.reads.push({ ...usageOf(source, entry), name: entry.key, offset: entry.offset, schema: true });
-  }
+/** A rule that the file defines once and then uses by name. */
+function definitionOf(source: Source, rule: Range, definitions: ReadonlyMap<string, number>): Usage | undefined {
+  const start = definitions.get(/^\w+/.exec(codeIn(source, rule))?.[0] ?? "");
+  return start === undefined ? undefined : usageOf(source, { start, end: blockEnd(source.code, start) });
+}
+
+function objectReader(source: Source, facts: Facts): (open: number) => void {
+  let definitions: ReadonlyMap<string, number> | undefined;
+  return (open) => {
+    definitions ??= new Map(
+      [...source.code.matchAll(/\bconst (\w+) =\s*(?:\([^()]{0,100}\) =>\s*)?/g)].map((match) => [
+        match[1] ?? "",
+        endOf(match),
+      ]),
+    );
+    for (const entry of entriesAt(source, open).filter(({ key }) => isUpperName(key))) {
+      const own = usageOf(source, entry);
+      const usage = (own.need === "unknown" ? definitionOf(source, entry, definitions) : undefined) ?? own;
+      facts.reads.push({ ...usage, name: entry.key, offset: entry.offset, schema: true });
+    }
+  };
 }
 
 const PARSES_ENVIRONMENT =
@@ -42,13 +59,14 @@ const SCHEMA_OBJECT =
 /** The keys of a schema that the environment is parsed with are reads. */
 export function readSchemas(source: Source, facts: Facts): void {
   const { code, file } = source;
+  const readObject = objectReader(source, facts);
   for (const call of blocks(code, /\b(?:createEnv|cleanEnv|parseEnv|Env\.create|Env\.rules)\(/g)) {
     for (const argument of bracketed(code, endOf(call) - 1, BLOCK_LIMIT).items) {
       if (code[argument.start] !== "{") continue;
-      readObject(source, facts, argument.start);
+      readObject(argument.start);
       for (const section of entriesAt(source, argument.start)) {
         if (/^(?:server|client|shared)$/.test(section.key) && code[section.start] === "{") {
-          readObject(source, facts, section.start);
+          readObject(section.start);
         }
       }
     }
@@ -59,12 +77,12 @@ export function readSchemas(source: Source, facts: Facts): void {
     for (const object of blocks(code, SCHEMA_OBJECT)) {
       const isNamedSo = /^env(?!elope)|Env(?!elope|ironment)/.test(object[1] ?? "");
       const isNests = object[1] === "validationSchema" && code.includes("ConfigModule");
-      if (isForEnvironment || isNamedSo || isNests) readObject(source, facts, endOf(object) - 1);
+      if (isForEnvironment || isNamedSo || isNests) readObject(endOf(object) - 1);
     }
   }
 
   if (code.includes("envField.")) {
-    for (const schema of blocks(code, /\bschema:\s*\{/g)) readObject(source, facts, endOf(schema) - 1);
+    for (const schema of blocks(code, /\bschema:\s*\{/g)) readObject(endOf(schema) - 1);
   }
 
   if (!source.text.includes("convict")) return;

@@ -46,12 +46,12 @@ function getters(source: Source): Getter[] {
   // django-environ and environs; a settings module often imports the instance from its base.
   if (!/\bdef env\(/.test(code) && (/\bEnv\(/.test(code) || source.file.includes("settings"))) {
     found.push(
-      { ...library, callee: /(?<![\w.])env\(/g, namedDefault: true },
+      { ...library, callee: /(?<![\w.])env\(/g },
       {
         ...library,
         callee: /(?<![\w.])env\.(?:str|bool|int|float|json|url|path|db|db_url|cache|cache_url|email_url)\(/g,
       },
-      { ...library, callee: /(?<![\w.])env\.(?:list|dict|tuple)\(/g, namedDefault: true },
+      { ...library, callee: /(?<![\w.])env\.(?:list|dict|tuple|decimal|log_level|timedelta)\(/g },
     );
   }
   if (/\b(?:decouple|starlette\.config)\b/.test(code)) {

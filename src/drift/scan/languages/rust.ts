@@ -59,7 +59,7 @@ export const rust: Language = {
   idioms: [
     [/^\s*(?:\?|\.(?:unwrap\(|expect\(|context\(|with_context\(|map_err\())/, "required"],
     [/^[^;]{0,150}?\.unwrap_or(?:_else)?\((?:\|_?\w*\| *)?/, "default"],
-    [/^\s*\.(?:ok|is_ok|is_err|is_some|is_none|map|and_then|unwrap_or_default)|^ \{/, "optional"],
+    [/^\s*\.(?:ok|is_ok|is_err|is_some|is_none|map|and_then|or_else|or\(|unwrap_or_default)|^ \{/, "optional"],
   ],
   scan(source, facts) {
     readFields(source, facts);

@@ -24,7 +24,9 @@ export function readScript(source: Source, facts: Facts): void {
   for (const match of code.matchAll(ASSIGNED)) {
     facts.writes.push(...((match[1] ?? match[2] ?? match[3])?.match(/(?<![\w${])\w+/g) ?? []));
   }
-  const isStrict = /^[ \t]*set +(?:-[a-z]{0,9}u|-o nounset)/m.test(code);
+  // Most scripts take their arguments this way. Only one that starts the app speaks for it.
+  const isStrict =
+    /(?:entrypoint|start|run)[^/]*$/.test(source.file) && /^[ \t]*set +(?:-[a-z]{0,9}u|-o nounset)/m.test(code);
   readPlaceholders(source, facts, { need: isStrict ? "required" : "unknown" });
   const own = new Set(facts.writes);
   const defaulted = new Set(facts.reads.filter(({ need }) => need === "default").map(({ name }) => name));
