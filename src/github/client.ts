@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { retry } from "@octokit/plugin-retry";
-import { throttling } from "@octokit/plugin-throttling";
 import { Octokit } from "@octokit/rest";
+import * as z from "zod/mini";
 import { messageOf } from "../report/failure.js";
 
 const REQUEST_MS = 15_000;
@@ -12,17 +13,15 @@ export interface GitHub {
   repo: { owner: string; repo: string };
 }
 
-/** A client that gives up within bounds: two retries after a server error, and one short wait for a rate limit. */
+/** A client that gives up within bounds: two retries after a server error, and half a minute in all for rate limits. */
 export async function connect(repository: string, token: string): Promise<GitHub> {
-  // These follow GITHUB_API_URL and the runner's proxy. The module reads the event file as it loads.
+  // Its `fetch` goes through the runner's proxy. It is loaded late because it throws on a broken event file.
   const { defaults } = await import("@actions/github/lib/utils");
   const send: unknown = defaults.request?.fetch;
-  const waitOnce = (seconds: number, _request: unknown, _api: unknown, retries: number) =>
-    retries === 0 && seconds <= LONGEST_WAIT_SECONDS;
   const silent = () => undefined;
-  const api = new (Octokit.plugin(retry, throttling))({
+  const api = new (Octokit.plugin(retry))({
     auth: token || undefined,
-    baseUrl: defaults.baseUrl?.replace(/\/+$/, ""),
+    baseUrl: (process.env.GITHUB_API_URL || "https://api.github.com").replace(/\/+$/, ""),
     userAgent: "wt-action",
     log: { debug: silent, info: silent, warn: silent, error: silent },
     request: {
@@ -30,7 +29,20 @@ export async function connect(repository: string, token: string): Promise<GitHub
         (isFetch(send) ? send : fetch)(url, { ...init, signal: AbortSignal.timeout(REQUEST_MS) }),
     },
     retry: { retries: 2, retryAfterBaseValue: 400, doNotRetry: [400, 401, 403, 404, 409, 410, 422, 429, 451, 501] },
-    throttle: { onRateLimit: waitOnce, onSecondaryRateLimit: waitOnce },
+  });
+  // Octokit's throttling plugin would also hold each write back for a second, which a run's one or two do not need.
+  let waitedSeconds = 0;
+  api.hook.wrap("request", async (request, options) => {
+    for (;;) {
+      try {
+        return await request(options);
+      } catch (error) {
+        const seconds = secondsToWait(error);
+        if (waitedSeconds + seconds > LONGEST_WAIT_SECONDS) throw error;
+        waitedSeconds += seconds;
+        await sleep(seconds * 1000);
+      }
+    }
   });
   const [owner = "", repo = ""] = repository.split("/");
   return { api, repo: { owner, repo } };
@@ -43,6 +55,23 @@ function isFetch(value: unknown): value is typeof fetch {
 /** The HTTP status of a failed request. A network failure counts as 500. */
 export function statusOf(error: unknown): number | undefined {
   return error instanceof Error && "status" in error && typeof error.status === "number" ? error.status : undefined;
+}
+
+const limitSchema = z.object({
+  response: z.object({
+    headers: z.object({
+      "retry-after": z.optional(z.coerce.number()),
+      "x-ratelimit-remaining": z.optional(z.coerce.number()),
+      "x-ratelimit-reset": z.optional(z.coerce.number()),
+    }),
+  }),
+});
+
+/** Infinite unless this is a rate limit that says when it ends. */
+function secondsToWait(error: unknown): number {
+  const headers = isRateLimit(error) ? limitSchema.safeParse(error).data?.response.headers : undefined;
+  const reset = headers?.["x-ratelimit-remaining"] === 0 ? headers["x-ratelimit-reset"] : undefined;
+  return Math.max(1, headers?.["retry-after"] ?? (reset ?? Infinity) - Date.now() / 1000 + 1);
 }
 
 function isRateLimit(error: unknown): boolean {

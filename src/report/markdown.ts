@@ -10,6 +10,9 @@ import { plural, shortSha, sortFindings, totals } from "./verdict.js";
 const COMMENT_SIZE = 63_000;
 const UNFOLDED_ROWS = 15;
 const MOST_ENVIRONMENTS = 12;
+const MOST_SCHEMA_TOTALS = 3;
+const SCHEMA_CHANGE =
+  /^(Table|Column|Constraint|Index|Enum|View|Function|Trigger|Sequence) (?:.*?` was (added|removed|dropped|renamed))?/;
 
 const CELLS = { set: "✓ set", unset: "not set", unknown: "unknown", "not-needed": "not needed" };
 
@@ -89,5 +92,23 @@ function environmentsFold({ names, rows }: EnvironmentTable, room: Room): string
 function databaseFold(changes: readonly Finding[], files: string | undefined, room: Room): string | undefined {
   if (changes.length === 0) return undefined;
   const rows = changes.map((item) => [prose(item.message), placeLink(item, files)]);
-  return fold(`Database: ${plural(changes.length, "change")}`, table(["Change", "Where"], rows, room));
+  return fold(`Database: ${schemaTotals(changes)}`, table(["Change", "Where"], rows, room));
+}
+
+/** Such as `1 table added, 2 indexes added`, where that is short; else the number of changes. */
+function schemaTotals(changes: readonly Finding[]): string {
+  const counts = new Map<string, number>();
+  for (const { message } of changes) {
+    const [, noun, verb = "changed"] = SCHEMA_CHANGE.exec(message) ?? [];
+    if (noun === undefined) return plural(changes.length, "change");
+    const kind = `${noun.toLowerCase()}/${verb}`;
+    counts.set(kind, (counts.get(kind) ?? 0) + 1);
+  }
+  if (counts.size > MOST_SCHEMA_TOTALS) return plural(changes.length, "change");
+  const parts = [...counts].map(([kind, count]) => {
+    const [noun = "", verb = ""] = kind.split("/");
+    return `${plural(count, noun)} ${verb}`;
+  });
+  // Tables are what a reviewer looks for first.
+  return parts.sort((a, b) => Number(b.includes("table")) - Number(a.includes("table"))).join(", ");
 }

@@ -17,7 +17,7 @@ export function levelOf({ rule, severity }: Finding): Level {
 }
 
 export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+  return `${count} ${noun}${count === 1 ? "" : noun.endsWith("x") ? "es" : "s"}`;
 }
 
 /** Such as `1 error, 2 breaking changes`; empty for no findings. */
