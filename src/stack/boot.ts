@@ -24,8 +24,10 @@ export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<
     return await openCompose(site, plan.compose);
   });
 
+  const migratesFirst = areClones(plan);
   const prepared = tasks.start(async () => {
-    await servers;
+    const databases = await servers;
+    if (migratesFirst) await databases?.migrate();
     if (runsCommands(plan)) await services.early;
     recordTeardown(site);
     fillMainCheckout(site);
@@ -38,7 +40,7 @@ export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<
   });
   const migrated = tasks.start(async () => {
     await prepared;
-    await (await servers)?.migrate();
+    if (!migratesFirst) await (await servers)?.migrate();
   });
   const services = startServices(site, tasks, {
     compose,
@@ -58,9 +60,17 @@ function preparesCheckout({ hooks, services }: Plan): boolean {
   return hooks.provision.length + hooks.setup.length > 0 || services.some(({ install }) => install);
 }
 
+function migratesByCommand({ databases }: Plan): boolean {
+  return databases.some(({ migrate, seed }) => migrate?.kind === "command" || seed?.kind === "command");
+}
+
 function runsCommands(plan: Plan): boolean {
-  const steps = plan.databases.flatMap(({ migrate, seed }) => [migrate, seed]);
-  return preparesCheckout(plan) || steps.some((step) => step?.kind === "command");
+  return preparesCheckout(plan) || migratesByCommand(plan);
+}
+
+/** The hooks expect filled databases, and filling them needs nothing that a hook installs. */
+function areClones(plan: Plan): boolean {
+  return plan.databases.every(({ cloned }) => cloned) && !migratesByCommand(plan);
 }
 
 /** Nothing is going to change a build's context or its arguments. */

@@ -58,7 +58,8 @@ async function openWanted(wanted: string): Promise<Engine> {
 }
 
 async function openEngine(): Promise<Engine> {
-  const { getContainerRuntimeClient } = await import("testcontainers");
+  // The package's main entry takes half as long again to load.
+  const { getContainerRuntimeClient } = await import("testcontainers/build/container-runtime/index.js");
   const { dockerode } = (await within(CONNECT_MS, "the Docker engine", getContainerRuntimeClient())).container;
   const { socketPath, host = "", port = "" } = modemSchema.parse(dockerode.modem);
   return {

@@ -3,7 +3,7 @@ import { messageOf } from "../report/failure.js";
 import { connectEngine } from "./engine.js";
 import { findContainers, findImages, findNetworks, findVolumes, type ContainerResource } from "./inventory.js";
 import { selects, type Identity, type Selector } from "./labels.js";
-import { connectsThroughProxy } from "./probe.js";
+import { connectsThroughProxy, IPV6_LOOPBACK } from "./probe.js";
 import { isRunning } from "./process-table.js";
 import { exitCodeBeside } from "./process.js";
 import { readRecords, type Environment, type StackRecord } from "./record.js";
@@ -86,6 +86,8 @@ async function probe(
 
 /** Only a loopback address is asked: a public one would speak for its router. */
 async function answers(url: string | undefined): Promise<boolean> {
-  const { hostname, port } = url !== undefined && URL.canParse(url) ? new URL(url) : { hostname: "", port: "" };
-  return hostname !== LOOPBACK || (await connectsThroughProxy({ host: LOOPBACK, port: Number(port) }));
+  if (url === undefined || !URL.canParse(url)) return true;
+  const { hostname, port } = new URL(url);
+  const host = [LOOPBACK, IPV6_LOOPBACK].find((own) => own === hostname.replace(/^\[|\]$/g, ""));
+  return host === undefined || (await connectsThroughProxy({ host, port: Number(port) }));
 }

@@ -102,10 +102,7 @@ export function openSite(
       saveRecord(record, folder);
     },
   };
-  site.record((draft) => {
-    draft.secrets = [...secrets];
-    if (plan.databases.length > 0) draft.postgresUrl = postgresUrl;
-  });
+  site.record((draft) => (draft.secrets = [...secrets]));
   for (const secret of secretsOf(plan, bindings)) site.secret(secret);
   return site;
 }

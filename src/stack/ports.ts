@@ -3,6 +3,7 @@ import { createServer, type Server } from "node:net";
 import type { Plan } from "../plan/model.js";
 import { LOOPBACK } from "../plan/render.js";
 import { StackFailure } from "./failure.js";
+import { connects, IPV6_LOOPBACK } from "./probe.js";
 
 // Below the range from which systems give outgoing connections their ports.
 const FIRST_PORT = 20_000;
@@ -46,8 +47,9 @@ export async function allocatePorts(plan: Plan): Promise<Allocation> {
 
 export async function isFree(port: number): Promise<boolean> {
   const server = await listen(port);
-  if (server) await new Promise((resolve) => server.close(resolve));
-  return server !== undefined;
+  if (!server) return false;
+  await new Promise((resolve) => server.close(resolve));
+  return !(await connects({ host: IPV6_LOOPBACK, port }));
 }
 
 async function claimBlock(count: number, claims: Server[]): Promise<number | undefined> {

@@ -2,6 +2,9 @@ import { request } from "node:http";
 import { connect, type NetConnectOpts } from "node:net";
 import type { Address } from "../plan/model.js";
 
+export const IPV6_LOOPBACK = "::1";
+
+const ANSWER_MS = 30_000;
 const CONNECT_MS = 1000;
 const PROXY_HANG_UP_MS = 400;
 
@@ -38,10 +41,14 @@ export function connectsThroughProxy(address: Address): Promise<boolean> {
 export function httpStatus(address: Address, path: string, signal: AbortSignal): Promise<number | undefined> {
   const { pathname, search } = new URL(`http://service/${path.replace(/^\//, "")}`);
   return new Promise((resolve) => {
-    const probe = request({ ...address, path: pathname + search, agent: false, signal }, (response) => {
-      resolve(response.statusCode);
-      response.destroy();
-    });
+    const probe = request(
+      { ...address, path: pathname + search, agent: false, signal, timeout: ANSWER_MS },
+      (response) => {
+        resolve(response.statusCode);
+        response.destroy();
+      },
+    );
+    probe.on("timeout", () => probe.destroy());
     probe.on("error", () => resolve(undefined)).end();
   });
 }

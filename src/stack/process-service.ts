@@ -6,7 +6,7 @@ import { execute } from "./execute.js";
 import { PortTaken, reasonOf, StackFailure } from "./failure.js";
 import type { Running } from "./health.js";
 import { isFree } from "./ports.js";
-import { connects } from "./probe.js";
+import { connects, IPV6_LOOPBACK } from "./probe.js";
 import { launch } from "./process.js";
 import type { Site } from "./site.js";
 import { until } from "./waiting.js";
@@ -39,8 +39,9 @@ export async function startProcessService(site: Site, service: PlannedService, r
     log: () => Promise.resolve(child.log()),
     async listening() {
       if (port === undefined) return undefined;
-      const address = { host: LOOPBACK, port };
-      return (await connects(address)) ? address : undefined;
+      // A server that binds `localhost`, as Vite does, may get only the IPv6 address.
+      for (const host of [LOOPBACK, IPV6_LOOPBACK]) if (await connects({ host, port })) return { host, port };
+      return undefined;
     },
     check(command, signal) {
       const { argv, ...options } = invocationOf(site, command, { env, directory });

@@ -1,5 +1,5 @@
 import type { Plan } from "../plan/model.js";
-import { databaseUrl, renderEnv, serviceUrl } from "../plan/render.js";
+import { databaseUrl, renderEnv } from "../plan/render.js";
 import { messageOf } from "../report/failure.js";
 import { finding, type Finding } from "../report/finding.js";
 import { redactFindings } from "../report/redact.js";
@@ -7,7 +7,6 @@ import { adoptChanges } from "./backup.js";
 import { boot } from "./boot.js";
 import { explain } from "./explain.js";
 import { PortTaken, reasonOf } from "./failure.js";
-import type { Running } from "./health.js";
 import type { Identity } from "./labels.js";
 import { openSite, type StartOptions } from "./open-site.js";
 import { allocatePorts } from "./ports.js";
@@ -15,6 +14,7 @@ import { removeStacks } from "./remove.js";
 import { runAgainst, type RunOptions } from "./run.js";
 import type { Site } from "./site.js";
 import { createTasks } from "./tasks.js";
+import { findUrls } from "./urls.js";
 
 const ATTEMPTS = 3;
 
@@ -69,9 +69,9 @@ async function attemptStart(
   try {
     const site = openSite(plan, options, { ports: allocation.ports, tasks, findings, secrets });
     try {
-      const running = await tasks.finish(async () => listeningOnly(await boot(site, tasks, options.env)));
+      const urls = await tasks.finish(async () => findUrls(site, await boot(site, tasks, options.env)));
       site.record((record) => (record.ready = true));
-      return describe(site, running, options, findings, secrets);
+      return describe(site, urls, options, findings, secrets);
     } finally {
       site.record(adoptChanges);
     }
@@ -80,23 +80,14 @@ async function attemptStart(
   }
 }
 
-/** A service that merely has to stay up may never open its port, and then has no URL. */
-async function listeningOnly(running: readonly Running[]): Promise<Running[]> {
-  const listens = async (each: Running) => each.service.health.kind !== "alive" || (await each.listening());
-  const answers = await Promise.all(running.map(listens));
-  return running.filter((_, index) => answers[index]);
-}
-
 function describe(
   site: Site,
-  running: Running[],
+  urls: ReadonlyMap<string, string>,
   options: StartOptions,
   findings: Finding[],
   secrets: Set<string>,
 ): Stack {
   const { plan, bindings, identity } = site;
-  const names = running.map(({ service }) => service.name).filter((name) => bindings.ports.has(name));
-  const urls = new Map(names.map((name) => [name, serviceUrl(name, plan, bindings)]));
   const database = bindings.databases.get(plan.databases[0]?.name ?? "");
   const addresses = {
     previewUrl: plan.preview === undefined ? undefined : urls.get(plan.preview),
@@ -107,14 +98,6 @@ function describe(
   for (const [name, value] of Object.entries(own))
     if (value !== undefined && !variables.has(name)) variables.set(name, value);
 
-  const preview = plan.services.find(({ name }) => name === plan.preview);
-  if (preview && !urls.has(preview.name)) {
-    const message = `\`${preview.name}\` does not listen on the port in \`PORT\`, so there is no preview URL.`;
-    findings.push(
-      finding("stack-failed", { ...preview.at, severity: "warning", message, fix: "Make it listen there." }),
-    );
-    site.record((record) => delete record.identity.url);
-  }
   for (const name of options.variables(variables).keys()) {
     if (variables.has(name)) continue;
     const message = `\`${name}\` is not passed to the stack, because its value is the runner's own.`;

@@ -1,14 +1,17 @@
 import { spawn } from "node:child_process";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
+import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { readLogs } from "../../src/stack/logs.js";
 import { folderOf } from "../../src/stack/record.js";
+import { describeWith } from "../support/docker.js";
 import { repository } from "../support/repository.js";
 import { at, fetchJson, isAlive, prepare, SERVER } from "./stacks.js";
 
 const WEB = "services: { web: { run: node server.cjs, health: / } }";
+const hasIpv6 = Object.values(networkInterfaces()).some((entries) => entries.some(({ address }) => address === "::1"));
 const patiently = (check) => vi.waitFor(check, { timeout: 60_000 });
 const withService = (fields) => (config) => ({ ...config, services: [{ ...config.services[0], ...fields }] });
 
@@ -148,6 +151,15 @@ describe("starting", () => {
     const { previewUrl, findings } = await stack.start();
     expect(previewUrl).toBeUndefined();
     expect(findings[0].message).toContain("does not listen");
+  });
+
+  describeWith("IPv6 on loopback", hasIpv6, "a service that listens on IPv6 only", () => {
+    test("is ready at that address, with a warning", async () => {
+      const stack = await prepare(WEB, { files: { "server.cjs": SERVER.replace("env.PORT", 'env.PORT, "::1"') } });
+      const { previewUrl, findings } = await stack.start();
+      expect(previewUrl).toBe(`http://[::1]:${(await fetchJson(previewUrl)).PORT}`);
+      expect(findings).toMatchObject([{ severity: "warning", message: expect.stringContaining("`::1`") }]);
+    });
   });
 
   test("runs a command against the stack, and streams what it prints", async () => {

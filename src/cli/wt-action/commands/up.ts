@@ -77,7 +77,7 @@ async function start(reviewing: ReviewOptions, { args, failOn }: Options): Promi
 
 function runCommand(args: Arguments, { env }: Stack, cancel: Cancellation): Promise<number> {
   const toStderr = args.has("json") ? ["/bin/sh", "-c", 'exec "$@" >&2', "sh"] : [];
-  const running = runAttached([...toStderr, ...args.commandLine], { env });
+  const running = runAttached([...toStderr, ...args.commandLine], { env, cwd: args.value("directory") });
   // At a terminal, Ctrl-C is the command's to interpret: psql, for one, only cancels its query.
   return process.stdin.isTTY ? running : Promise.race([running, cancel.overdue()]);
 }
