@@ -25,7 +25,7 @@ export function findUnknown(contract: Contract, layers: readonly Layer[]): Unkno
 
 /** A later line of an unquoted certificate or URL reads as a key, and printing that would print part of a secret. */
 export function printableKey(key: string, { value, line }: Entry): string {
-  const endsInPadding = /^=*$/.test(value) && !/^[A-Z\d_]+$|^[a-z\d_]+$/.test(key);
+  const endsInPadding = /^(=|$)/.test(value) && !/^[A-Z\d_]+$|^[a-z\d_]+$/.test(key);
   return endsInPadding || /[^\w .-]/.test(key) ? `(line ${line ?? "?"})` : key;
 }
 

@@ -12,12 +12,20 @@ const listed = program.commands.filter(({ help }) => help);
 
 test("options stand before or after the command", () => {
   const { args } = read("--dotenv a -p ci vault show --dotenv=b --raw");
-  expect([args.command, args.value("profile"), args.values("dotenv"), args.has("raw")]).toEqual(["vault show", "ci", ["a", "b"], true]);
+  expect([args.command, args.value("profile"), args.values("dotenv"), args.has("raw")]).toEqual([
+    "vault show",
+    "ci",
+    ["a", "b"],
+    true,
+  ]);
 });
 
-test.each(["run -- node --help -p", "run node --help -p"])("in `%s`, the other program's options are its own", (line) => {
-  expect(read(line).args.commandLine).toEqual(["node", "--help", "-p"]);
-});
+test.each(["run -- node --help -p", "run node --help -p"])(
+  "in `%s`, the other program's options are its own",
+  (line) => {
+    expect(read(line).args.commandLine).toEqual(["node", "--help", "-p"]);
+  },
+);
 
 test("--dry-run alone is plan", () => expect(read("--dry-run").command.name).toBe("plan"));
 
@@ -58,8 +66,13 @@ test("each command's help has an example that is valid", () => {
 test("the manual has every command and option", () => {
   const manual = readFileSync(join(ROOT, "docs/envctl.md"), "utf8");
   const firstCells = (heading) =>
-    manual.split(`\n## ${heading}\n`)[1].split("\n#")[0].match(/^\| `[^|]+/gm);
-  expect(firstCells("Commands").map((cell) => /`([a-z]+( [a-z]+)?)/.exec(cell)[1])).toEqual(listed.map(({ name }) => name));
+    manual
+      .split(`\n## ${heading}\n`)[1]
+      .split("\n#")[0]
+      .match(/^\| `[^|]+/gm);
+  expect(firstCells("Commands").map((cell) => /`([a-z]+( [a-z]+)?)/.exec(cell)[1])).toEqual(
+    listed.map(({ name }) => name),
+  );
   const options = Object.keys(program.options).filter((name) => program.options[name].help);
   expect(firstCells("Options").map((cell) => /--([a-z-]+)/.exec(cell)[1])).toEqual(options);
 });

@@ -19,7 +19,9 @@ describe("check", () => {
     const { code, stdout } = await envctl(["check"], { cwd: folder(CONTRACT), env: { PORT: "http" } });
     expect(code).toBe(1);
     expect(stdout).toContain("error .envctl.yaml:2 [invalid-value]");
-    expect(stdout).toContain("error .envctl.yaml:3 [missing-variable]\n  `TOKEN` is required but has no value.\n  Fix: ");
+    expect(stdout).toContain(
+      "error .envctl.yaml:3 [missing-variable]\n  `TOKEN` is required but has no value.\n  Fix: ",
+    );
     expect(stdout).toMatch(/^[ -~\n]+\[ERROR\] Environment contract is not satisfied\n$/);
   });
 
@@ -65,7 +67,9 @@ describe("check", () => {
   test("the project is the git root wherever one stands, unless -C or --contract says otherwise", async () => {
     const { root } = repository({ ".envctl.yaml": "variables: { ROOT: }", "web/.envctl.yaml": "variables: { WEB: }" });
     const missing = async (cwd, ...args) =>
-      (await envctl(["check", "--json", ...args], { cwd })).json().data.findings.map(({ variable, file }) => `${variable} ${file}`);
+      (await envctl(["check", "--json", ...args], { cwd }))
+        .json()
+        .data.findings.map(({ variable, file }) => `${variable} ${file}`);
     expect(await missing(join(root, "web"))).toEqual(["ROOT .envctl.yaml"]);
     expect(await missing(root, "-C", "web")).toEqual(["WEB web/.envctl.yaml"]);
     expect(await missing(join(root, "web"), "--contract", ".envctl.yaml")).toEqual(["WEB web/.envctl.yaml"]);
@@ -94,7 +98,9 @@ describe("limits, under a 256 MB heap", () => {
     (await envctl(["check", "--json"], { cwd: folder(contract), env, nodeArgs: ["--max-old-space-size=256"] })).json();
 
   test("10,000 variables work, and all the output arrives", async () => {
-    const { data } = await check(`variables:\n${lines(10_000, (at) => `  V${at}: { default: v${at}, pattern: 'v${at}|\\w' }`)}`);
+    const { data } = await check(
+      `variables:\n${lines(10_000, (at) => `  V${at}: { default: v${at}, pattern: 'v${at}|\\w' }`)}`,
+    );
     expect([data.summary.valid, data.findings]).toEqual([10_000, []]);
   });
 
@@ -145,7 +151,10 @@ describe("inspect, explain and status", () => {
 
   test("status fails only for a broken contract", async () => {
     const status = (files) => envctl(["status", "--json"], { cwd: folder(files) });
-    expect((await status(CONTRACT)).json()).toMatchObject({ ok: true, data: { issues: ["Missing required keys: TOKEN"] } });
+    expect((await status(CONTRACT)).json()).toMatchObject({
+      ok: true,
+      data: { issues: ["Missing required keys: TOKEN"] },
+    });
     expect((await status({})).json()).toMatchObject({ ok: true, data: { contract_exists: false } });
     expect((await status("variables: [")).code).toBe(1);
   });
@@ -167,7 +176,10 @@ describe("export and run", () => {
 
   test("the command gets the values and stdin, and its exit code is ours", async () => {
     const script = "console.log(process.env.PORT, fs.readFileSync(0, 'utf8')); process.exitCode = 7";
-    expect(await envctl(node(script), { ...options(), input: "typed" })).toMatchObject({ code: 7, stdout: "3000 typed\n" });
+    expect(await envctl(node(script), { ...options(), input: "typed" })).toMatchObject({
+      code: 7,
+      stdout: "3000 typed\n",
+    });
   });
 
   posixOnly.each([
@@ -191,15 +203,24 @@ describe("envctl never writes", () => {
   test("the Python envctl's write commands are refused, whatever their arguments", async () => {
     const result = await envctl(["--json", "add", "A", "b", "--type", "int"], { cwd: folder(CONTRACT) });
     expect(result.code).toBe(1);
-    expect(result.json().error).toMatchObject({ type: "ExecutionError", message: expect.stringContaining("read-only") });
+    expect(result.json().error).toMatchObject({
+      type: "ExecutionError",
+      message: expect.stringContaining("read-only"),
+    });
   });
 
   test("no command changes the repository, the home folder or the temporary folder", async () => {
-    const repo = repository({ ".envctl.yaml": CONTRACT, "wt.stack.yaml": "version: 1\nservices: { a: { run: touch ran } }\n" });
+    const repo = repository({
+      ".envctl.yaml": CONTRACT,
+      "wt.stack.yaml": "version: 1\nservices: { a: { run: touch ran } }\n",
+    });
     repo.write({ "app.js": "process.env.OTHER" });
     const [home, temporary] = [scratch(), scratch()];
     // With these settings and no key, the Python envctl would make one.
-    writeFiles(home, { ".config/envctl/config.json": '{ "encryption": { "enabled": true } }', ".envctl/vault/projects/.keep": "" });
+    writeFiles(home, {
+      ".config/envctl/config.json": '{ "encryption": { "enabled": true } }',
+      ".envctl/vault/projects/.keep": "",
+    });
     const snapshot = () =>
       [repo.root, home, temporary].flatMap((root) =>
         ["", ...readdirSync(root, { recursive: true })].map((name) => {
@@ -208,7 +229,12 @@ describe("envctl never writes", () => {
         }),
       );
     const before = snapshot();
-    const extra = { explain: ["PORT"], run: [process.execPath, "-e", ""], drift: ["--base", "main"], plan: ["--base", "main"] };
+    const extra = {
+      explain: ["PORT"],
+      run: [process.execPath, "-e", ""],
+      drift: ["--base", "main"],
+      plan: ["--base", "main"],
+    };
     const commands = [...program.commands.filter(({ help }) => help).map(({ name }) => name), "init", "sync"];
     for (const name of commands) {
       const env = { HOME: home, TMPDIR: temporary, TEMP: temporary, TOKEN: "t" };

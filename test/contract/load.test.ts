@@ -8,9 +8,12 @@ import { brief, folder, lines, load } from "./support.js";
 const variable = async (body) => (await load(`variables:\n  A: ${body}\n`)).contract.variables.get("A");
 
 describe("finding the contract", () => {
-  test.each([".envctl.yaml", ".envctl.schema.yaml", ".envctl.yml", ".envctl.schema.yml"])("%s is found", async (name) => {
-    expect((await load({ [name]: "variables: { A: }" })).contract.file).toBe(name);
-  });
+  test.each([".envctl.yaml", ".envctl.schema.yaml", ".envctl.yml", ".envctl.schema.yml"])(
+    "%s is found",
+    async (name) => {
+      expect((await load({ [name]: "variables: { A: }" })).contract.file).toBe(name);
+    },
+  );
 
   test("with none, it is absent and nothing is wrong", async () => {
     expect(await load({})).toMatchObject({ absent: true, findings: [], contract: undefined });
@@ -109,7 +112,9 @@ describe("variables", () => {
   );
 
   test("one run reports every error", async () => {
-    const { findings } = await load("version: 2\nvariables:\n  A: { type: x }\n  B-C:\n  D: { min: 1 }\nsets: { s: {} }\n");
+    const { findings } = await load(
+      "version: 2\nvariables:\n  A: { type: x }\n  B-C:\n  D: { min: 1 }\nsets: { s: {} }\n",
+    );
     expect(findings.map(({ line }) => line)).toEqual([1, 3, 4, 5, 6]);
   });
 });
@@ -142,9 +147,19 @@ environments:
 drift: { ignore: [LEGACY_*], exclude: [scripts/**], rules: { unused-variable: off } }
 `);
     expect(contract.environments).toEqual([
-      { name: "production", at: { file: ".envctl.yaml", line: 4 }, from: ["deploy/*.yaml"], provides: ["DSN"], set: "api" },
+      {
+        name: "production",
+        at: { file: ".envctl.yaml", line: 4 },
+        from: ["deploy/*.yaml"],
+        provides: ["DSN"],
+        set: "api",
+      },
     ]);
-    expect(contract.drift).toEqual({ ignore: ["LEGACY_*"], exclude: ["scripts/**"], rules: { "unused-variable": "off" } });
+    expect(contract.drift).toEqual({
+      ignore: ["LEGACY_*"],
+      exclude: ["scripts/**"],
+      rules: { "unused-variable": "off" },
+    });
   });
 });
 
@@ -187,7 +202,9 @@ describe("imports and sets", () => {
 
   test("sets that multiply are refused", async () => {
     const variables = lines(2000, (index) => `  V${index}: { groups: [g] }`);
-    const { findings } = await load(`variables:\n${variables}sets:\n${lines(600, (index) => `  s${index}: { groups: [g] }`)}`);
+    const { findings } = await load(
+      `variables:\n${variables}sets:\n${lines(600, (index) => `  s${index}: { groups: [g] }`)}`,
+    );
     expect(findings).toMatchObject([{ message: expect.stringContaining("members in all") }]);
   });
 });

@@ -44,7 +44,8 @@ describe("precedence", () => {
 
 describe("expansion", () => {
   test("a value that draws on a sensitive one is sensitive, however indirectly", async () => {
-    const contract = "variables: { A: { default: '${B}!', sensitive: false }, B: { default: 'u:${C}', sensitive: false }, C: }";
+    const contract =
+      "variables: { A: { default: '${B}!', sensitive: false }, B: { default: 'u:${C}', sensitive: false }, C: }";
     const result = await resolve(contract, { C: "long-password" });
     expect(result.values.get("A")).toMatchObject({ value: "u:long-password!", sensitive: true, references: ["B"] });
     expect([...secretValues(result).keys()]).toEqual(["A", "B", "C"]);
@@ -81,13 +82,16 @@ describe("expansion", () => {
   test("32 hops are fine and 33 are too deep", async () => {
     const name = (index) => `K${String(index).padStart(2, "0")}`;
     const chain = (hops) =>
-      resolve(`variables:\n${lines(hops, (at) => `  ${name(at)}: { default: '\${${name(at + 1)}}' }`)}  ${name(hops)}: { default: end }`);
+      resolve(
+        `variables:\n${lines(hops, (at) => `  ${name(at)}: { default: '\${${name(at + 1)}}' }`)}  ${name(hops)}: { default: end }`,
+      );
     expect((await chain(32)).value("K00")).toBe("end");
     expect((await chain(33)).values.get("K00").error.kind).toBe("depth_exceeded_error");
   });
 
   test("defaults and short values are not hunted for", async () => {
-    const contract = "variables: { A: { default: long-default }, B: { default: '${A}' }, C: , D: { sensitive: false }, E: }";
+    const contract =
+      "variables: { A: { default: long-default }, B: { default: '${A}' }, C: , D: { sensitive: false }, E: }";
     const selection = { kind: "var", name: "A" };
     const result = await resolve(contract, { C: "short", D: "long-and-public", E: "long-secret" }, { selection });
     expect(secretValues(result)).toEqual(new Map([["E", "long-secret"]]));
@@ -132,7 +136,8 @@ describe("old names", () => {
 
 describe("selections", () => {
   const files = {
-    ".envctl.yaml": "variables: { A: { groups: [db], default: '${B}' }, B: { type: int }, C: }\nsets: { s: { groups: [db] } }",
+    ".envctl.yaml":
+      "variables: { A: { groups: [db], default: '${B}' }, B: { type: int }, C: }\nsets: { s: { groups: [db] } }",
     ".env": "B=x\nSTRAY=1\n",
   };
 

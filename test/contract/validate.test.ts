@@ -11,19 +11,56 @@ async function accepted(body, values) {
 
 describe("types", () => {
   test.each([
-    ["type: int", ["42", "+7", "-0", "007", " 12 ", "1_000", "٤٢"], ["", "0x10", "1.0", "1e3", "1__0", "1_", "- 1", "9".repeat(4301)]],
+    [
+      "type: int",
+      ["42", "+7", "-0", "007", " 12 ", "1_000", "٤٢"],
+      ["", "0x10", "1.0", "1e3", "1__0", "1_", "- 1", "9".repeat(4301)],
+    ],
     ["type: bool", ["true", "FALSE", "1", "0", "Yes", "no"], ["", "on", "y", " true"]],
     [
       "type: url",
-      ["https://a.example", "mongodb://a:1,b:2/x", "http://[::1]:80", "http://h:abc", " http://a b", "sqlite:///a.db", "file:///a", "jdbc:postgresql://h/d", "postgres://u:p[w@h/d"],
-      ["", "a.example", "localhost:5432", "//h/p", "1a://h", "http://?q", "http:///a", "http://[::1", "http://[nope]", "http://a\uff0fb"],
+      [
+        "https://a.example",
+        "mongodb://a:1,b:2/x",
+        "http://[::1]:80",
+        "http://h:abc",
+        " http://a b",
+        "sqlite:///a.db",
+        "file:///a",
+        "jdbc:postgresql://h/d",
+        "postgres://u:p[w@h/d",
+      ],
+      [
+        "",
+        "a.example",
+        "localhost:5432",
+        "//h/p",
+        "1a://h",
+        "http://?q",
+        "http:///a",
+        "http://[::1",
+        "http://[nope]",
+        "http://a\uff0fb",
+      ],
     ],
-    ["format: json", ['{"a": [1]}', "5", "null", "NaN", "[-Infinity]", '"NaN"'], ["", "{a: 1}", "[1,]", "-NaN", "1NaN"]],
-    ["format: csv", ["a", "a,b", ",b", '"a,b', "a\r\nb", '"a\rb"'], ["", " , ", '""', "\na", "a\rb", "a".repeat(131_073)]],
+    [
+      "format: json",
+      ['{"a": [1]}', "5", "null", "NaN", "[-Infinity]", '"NaN"'],
+      ["", "{a: 1}", "[1,]", "-NaN", "1NaN"],
+    ],
+    [
+      "format: csv",
+      ["a", "a,b", ",b", '"a,b', "a\r\nb", '"a\rb"'],
+      ["", " , ", '""', "\na", "a\rb", "a".repeat(131_073)],
+    ],
     ["type: number", ["1", "-0.5", ".5", "1e3"], ["", "1,5", "0x10", "Infinity", "1e999"]],
     ["type: port", ["1", "8080", "65535"], ["", "0", "65536", "-1", "80.0"]],
     ["type: email", ["a.b+c@example.com", "root@localhost"], ["", "a", "a@b@c", "a b@c.d", "a..b@c.d", "a@-c.d"]],
-    ["type: host", ["db", "my_db.example.com.", "10.0.0.1", "::1", "[::1]"], ["", "a b", "db:5432", "256.0.0.1", "http://db", "-a"]],
+    [
+      "type: host",
+      ["db", "my_db.example.com.", "10.0.0.1", "::1", "[::1]"],
+      ["", "a b", "db:5432", "256.0.0.1", "http://db", "-a"],
+    ],
     ["type: uuid", ["123e4567-e89b-12d3-a456-426614174000"], ["", "123e4567e89b12d3a456426614174000"]],
     ["type: duration", ["0", "500ms", "1.5h", "1h30m", "1h 30m", "7d"], ["", "30", "5 lightyears", "1y", "-1s", "1s "]],
     ["type: semver", ["1.4.0", "1.0.0-rc.1+build.05"], ["", "1.4", "v1.4.0", "01.0.0", "1.0.0-01"]],
@@ -47,7 +84,8 @@ describe("types", () => {
   });
 
   test("a default that only YAML 1.1 makes valid still passes", async () => {
-    const contract = "variables: { A: { type: bool, default: on }, B: { type: int, default: 0x1F }, C: { default: true, choices: ['True'] } }";
+    const contract =
+      "variables: { A: { type: bool, default: on }, B: { type: int, default: 0x1F }, C: { default: true, choices: ['True'] } }";
     expect((await resolve(contract)).findings).toEqual([]);
   });
 

@@ -24,7 +24,14 @@ function laptop(homeFiles, { remote = REMOTE, contract = "variables: { STAGE: { 
 }
 
 const state = (fields) =>
-  JSON.stringify({ version: 2, project_id: ID, project_slug: "bakery", project_key: "bakery", repo_root: "/srv", ...fields });
+  JSON.stringify({
+    version: 2,
+    project_id: ID,
+    project_slug: "bakery",
+    project_key: "bakery",
+    repo_root: "/srv",
+    ...fields,
+  });
 
 describe("profiles", () => {
   const files = {
@@ -35,7 +42,10 @@ describe("profiles", () => {
 
   test("the flag beats the variable, which beats the config, and an empty variable is unset", async () => {
     const { stage } = laptop(files);
-    expect(await stage({ ENVCTL_PROFILE: "var" }, "-p", " FLAG")).toMatchObject({ value: "flag", source: "profile:flag" });
+    expect(await stage({ ENVCTL_PROFILE: "var" }, "-p", " FLAG")).toMatchObject({
+      value: "flag",
+      source: "profile:flag",
+    });
     expect(await stage({ ENVCTL_PROFILE: "var" })).toMatchObject({ value: "var" });
     expect(await stage({ ENVCTL_PROFILE: "", ENVCTL_RUNTIME_MODE: "" })).toMatchObject({ value: "cfg" });
     expect(await stage({ ENVCTL_PROFILE: "local" })).toMatchObject({ value: "local", source: "vault" });
@@ -71,14 +81,23 @@ describe("the values file", () => {
     const contract = "variables: { A: &v { sensitive: false }, B: *v, C: *v, D: *v, E: *v }";
     const text = '# note\r\n A = a=b \r\nB=a # kept\u2028C="q\\"\\$\\n"\nno equals\nD=1\nD=\'${A}\'\nE=\nexport F=1\n';
     const { data } = await laptop({ [`${DERIVED}/values.env`]: text }, { contract }).check();
-    expect(Object.values(data.report.values).map(({ value }) => value)).toEqual(["a=b", "a # kept", 'q"$\\n', "a=b", ""]);
+    expect(Object.values(data.report.values).map(({ value }) => value)).toEqual([
+      "a=b",
+      "a # kept",
+      'q"$\\n',
+      "a=b",
+      "",
+    ]);
     expect(data.report.unknown_keys).toEqual(["export F"]);
     expect(data.warnings).toMatchObject([{ kind: "empty_value" }]);
   });
 
   test("no line of a certificate is shown as a key", async () => {
     const text = 'A="-----BEGIN-----\nQuotedTail==\n-----END-----"\nB=-----BEGIN-----\nBareTail7==\n';
-    const { run } = laptop({ [`${DERIVED}/values.env`]: text }, { contract: "variables: { A: { pattern: '(?s).*END-+' }, B: }" });
+    const { run } = laptop(
+      { [`${DERIVED}/values.env`]: text },
+      { contract: "variables: { A: { pattern: '(?s).*END-+' }, B: }" },
+    );
     const [check, show] = await Promise.all([run(["check", "--json"]), run(["vault", "show"])]);
     expect(check.json().data.report).toMatchObject({ invalid_keys: [], unknown_keys: ["(line 5)"] });
     expect(check.stdout + show.stdout).not.toContain("Tail");
@@ -127,7 +146,9 @@ describe("project identity", () => {
 
   test("two candidates, or a malformed record, are errors", async () => {
     const other = project({ git_remote: REMOTE, project_id: "prj_1" }, `${PROJECTS}/other--prj_1`);
-    expect((await laptop({ ...project({ git_remote: REMOTE }), ...other }).check()).error.type).toBe("ProjectDetectionError");
+    expect((await laptop({ ...project({ git_remote: REMOTE }), ...other }).check()).error.type).toBe(
+      "ProjectDetectionError",
+    );
     expect((await laptop(project({ project_slug: " " })).check()).error.type).toBe("StateError");
   });
 
@@ -173,7 +194,12 @@ describe("encryption", () => {
     ["encryption off", { ...sealed, ...keyFile }, "", "ExecutionError"],
     ["a malformed key", sealed, key.text.slice(0, -3), "ExecutionError"],
     ["another key", sealed, keyOf(2).text, "VaultDecryptionError"],
-    ["a forged token", { [`${DERIVED}/values.env`]: seal("A=1", { ...keyOf(2), id: key.id }) }, key.text, "VaultDecryptionError"],
+    [
+      "a forged token",
+      { [`${DERIVED}/values.env`]: seal("A=1", { ...keyOf(2), id: key.id }) },
+      key.text,
+      "VaultDecryptionError",
+    ],
   ])("%s is refused", async (_, files, variable, type) => {
     const answer = await laptop(files).check({ ENVCTL_VAULT_KEY: variable });
     expect(answer.error.type).toBe(type);
@@ -184,7 +210,10 @@ describe("encryption", () => {
     const { run, home } = laptop({ ...sealed, ...keyFile, ...enabled, [`${DERIVED}/profiles/plain.env`]: "A=1" });
     chmodSync(join(home, DERIVED, "values.env"), 0o600);
     expect((await run(["vault", "check"])).code).toBe(0);
-    expect(await run(["vault", "check", "-p", "plain"])).toMatchObject({ code: 1, stderr: expect.stringContaining("plaintext") });
+    expect(await run(["vault", "check", "-p", "plain"])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("plaintext"),
+    });
     chmodSync(join(home, DERIVED, "values.env"), 0o666);
     expect(await run(["vault", "check"])).toMatchObject({ code: 1, stderr: expect.stringContaining("chmod") });
   });
