@@ -13,6 +13,7 @@ import { openSite } from "../../src/stack/open-site.js";
 import { startLocalServer } from "../../src/stack/postgres/local.js";
 import { removeStacks } from "../../src/stack/remove.js";
 import { startStack } from "../../src/stack/start.js";
+import { createTasks } from "../../src/stack/tasks.js";
 import { ROOT } from "../support/commands.js";
 import { repository, scratch } from "../support/repository.js";
 
@@ -42,7 +43,7 @@ export async function localServer(path = PATH) {
   const config = { ...emptyConfig("wt.stack.yaml", "wt.stack.yaml"), databases };
   const plan = makePlan(config, { root: env.RUNNER_TEMP, directory: "" }, SUBJECT, "job");
   const instance = newInstance();
-  const parts = { ports: new Map(), signal: new AbortController().signal, findings: [], secrets: new Set() };
+  const parts = { ports: new Map(), tasks: createTasks(), findings: [], secrets: new Set() };
   const site = openSite(plan, { instance, env, variables: () => new Map(), secrets: [] }, parts);
   const stop = async () => {
     await removeStacks({ instance }, { env, recordedOnly: true });
