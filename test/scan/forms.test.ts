@@ -36,7 +36,14 @@ class Form(BaseModel):
     name: str
 `,
   });
-  expect(reads).toEqual({ APP_DB_URL: "R", APP_PORT: "D", APP_TOKEN: "O", APP_HOSTS: "R", API_KEY: "R", APP_SIZE: "D" });
+  expect(reads).toEqual({
+    APP_DB_URL: "R",
+    APP_PORT: "D",
+    APP_TOKEN: "O",
+    APP_HOSTS: "R",
+    API_KEY: "R",
+    APP_SIZE: "D",
+  });
 });
 
 test("gives a Go struct's fields the prefix that another package mounts it under", async () => {

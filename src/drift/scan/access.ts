@@ -76,7 +76,7 @@ function record({ source, scope, facts }: Reading, range: Range, usage: Usage, f
     : scope.loopValues(computed.identifier ?? "", range.start);
   for (const { value, offset } of values) add(prefix + value + suffix, offset);
   if (values.length > 0 || (weak && prefix === "") || !/^\w*$/.test(prefix + suffix)) return;
-  const constant = computed.identifier === undefined ? {} : { constant: { name: computed.identifier, usage } };
+  const constant = computed.mayBeConstant ? { constant: { name: computed.identifier ?? "", usage } } : {};
   facts.dynamic.push({ prefix, suffix, offset: range.start, ...constant });
 }
 

@@ -16,11 +16,14 @@ interface Computed {
   /** The function of which that is a parameter. */
   owner?: Definition | undefined;
   upperCases?: boolean;
+  /** It is spelt like a constant, unlike a local `key`, which is not the `key` that some other file assigns. */
+  mayBeConstant?: boolean;
 }
 
 type Part = string | Computed;
 
 const MAX_DEPTH = 3;
+const CONSTANT = /(?:^|[.:>])(?:[A-Z]|env[A-Z])|Env/;
 const JOIN = /\s*(?:\+|<>|\.(?![a-zA-Z_]))\s*/y;
 const FORMAT = /^&?(?:fmt\.Sprintf|format!|sprintf|[sS]tring\.[fF]ormat)\(\s*(?=")|^(?="§*"\s*(?:%|\.format\())/;
 const UPPER_CASES =
@@ -39,10 +42,10 @@ function expressionParts(source: Source, scope: Scope, range: Range, depth: numb
   const owner = isLocal ? scope.functionWith(identifier, range.start) : undefined;
   if (owner) return [{ identifier, owner, upperCases }];
   // `options.name` is not whichever `name` the file happens to assign.
-  if (!isLocal && !/^[A-Z]|[.:>][A-Z]\w*$/.test(path)) return [{}];
+  if (!isLocal && !CONSTANT.test(path)) return [{}];
   const isLooped = isLocal && scope.loopValues(identifier, range.start).length > 0;
   const value = isLooped || depth === MAX_DEPTH ? undefined : scope.assignment(identifier, range.start);
-  if (!value) return [{ identifier, upperCases }];
+  if (!value) return [{ identifier, upperCases, mayBeConstant: CONSTANT.test(path) }];
   const parts = partsOf(source, scope, value, depth + 1);
   return parts.map((part) => (upperCases && typeof part === "string" ? part.toUpperCase() : part));
 }

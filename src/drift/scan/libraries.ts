@@ -15,7 +15,8 @@ const LIBRARIES: readonly (readonly [dependency: RegExp, names: RegExp])[] = [
   ],
   [/azure[-./]identity|azidentity/i, /^AZURE_(?:CLIENT_|TENANT_ID|AUTHORITY_HOST|FEDERATED_)/],
   [/oci-(?:sdk|common|go-sdk)/, /^OCI_(?:CONFIG|CLI|RESOURCE_PRINCIPAL)_/],
-[/sentry/i,
+  [
+    /sentry/i,
     /^(?:NEXT_PUBLIC_)?SENTRY_(?:DSN|ENVIRONMENT|RELEASE|AUTH_TOKEN|ORG|PROJECT|URL|TRACES_SAMPLE_RATE|LOG_LEVEL|DEBUG|CURRENT_ENV|SUPPRESS_|IGNORE_)/,
   ],
   [/opentelemetry|@vercel\/otel/i, /^OTEL_/],

@@ -62,12 +62,7 @@ function uncalledWrappers({ scans }: Program): Computed[] {
 export function readsOf(program: Program): Reads {
   const scans = [...program.scans];
   const identifiers = scans.flatMap(([, scan]) => scan?.dynamic.flatMap(({ constant }) => constant?.name ?? []) ?? []);
-  // A local such as `key` is not the `key` that some other file assigns.
-  const constants = constantsOf(
-    program.scans.keys(),
-    new Set(identifiers.filter((name) => /^[A-Z]|^env[A-Z]|Env/.test(name))),
-  );
-
+  const constants = constantsOf(program.scans.keys(), new Set(identifiers));
   const prefixesOf = mountedPrefixes(scans.flatMap(([, scan]) => scan?.mounts ?? []));
 
   const reads: Reads = { named: [], computed: uncalledWrappers(program) };

@@ -67,7 +67,8 @@ function surroundings({ code }: Source, range: Range) {
 
 function usageInPlace(source: Source, range: Range): Usage | undefined {
   const { before, next, end } = surroundings(source, range);
-  if (ASSERTED.test(before)) return { need: "required" };
+  const isConverted = /(?<![\w.])(?:int|float)\($/.test(before) && next.startsWith(")");
+  if (isConverted || ASSERTED.test(before)) return { need: "required" };
   if (!before.endsWith("!!") && (NEGATED.test(before) || IS_ABSENT.test(next))) return whenAbsent(source, range);
   const alternative = ALTERNATIVE.exec(next);
   if (alternative && !/\bif[\s(]+$/.test(before)) return defaultAt(source, end + alternative[0].length);

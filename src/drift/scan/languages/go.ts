@@ -97,7 +97,8 @@ function readStructs(source: Source, facts: Facts): void {
     const inner = tagged === "" || isEnvconfig ? (field.inline ?? structs.get(field.type)) : undefined;
     for (const child of inner ?? []) visit(child, innerPrefix, owner, depth + 1);
     const mayNest = inner !== undefined || !PLAIN_TYPE.test(field.type);
-if (mayNest && !inner && innerPrefix !== "") facts.mounts.push({ type: qualified(field.type), prefix: innerPrefix, owner });
+    if (mayNest && !inner && innerPrefix !== "")
+      facts.mounts.push({ type: qualified(field.type), prefix: innerPrefix, owner });
     if (!isName(own) || tags.has("ignored")) return;
     const usage = usageOf(field, options);
     const isImplied = tagged === "" && usage.need === "unknown";

@@ -1,19 +1,9 @@
-import {
-  BLOCK_LIMIT,
-  blockEnd,
-  blocks,
-  bracketed,
-  codeIn,
-  endOf,
-  stringAfter,
-  stringAt,
-  stringsIn,
-  type Range,
-} from "../expression.js";
+import { BLOCK_LIMIT, blocks, bracketed, codeIn, endOf, stringAt } from "../expression.js";
 import { BACKSLASH, DOUBLE_QUOTED, HASH_COMMENT, SINGLE_QUOTED, type Syntax } from "../lexer.js";
-import type { Facts, Getter, Language, Source, Usage } from "../model.js";
-import { isName, isUpperName } from "../names.js";
-import { defaultAt, defaultIn, typeIn } from "../usage.js";
+import type { Facts, Getter, Language, Source } from "../model.js";
+import { isUpperName } from "../names.js";
+import { defaultIn, typeIn } from "../usage.js";
+import { readSettings } from "./python-settings.js";
 
 const SYNTAX: Syntax = {
   spans: [
@@ -60,71 +50,14 @@ function getters(source: Source): Getter[] {
   return found;
 }
 
-function fieldUsage(source: Source, annotation: string, value: Range | undefined): Usage {
-  const type = typeIn(annotation);
-  if (!value) return { need: "required", type };
-  if (!codeIn(source, value).startsWith("Field(")) return { ...defaultAt(source, value.start), type };
-  const given = defaultIn(source, value, /^Field\((?!\s*(?:\.\.\.|\w+ *=|\)))|\bdefault(?:_factory)? *= *(?![ .])/);
-  return { ...(given ?? { need: "required" }), type };
-}
-
-/** pydantic-settings: each field of a settings class reads its own name, in any case. */
-function readSettings(source: Source, facts: Facts): void {
-  const { code } = source;
-  const classes = blocks(code, /^[ \t]*class (\w+)\(([^()]{0,200})\):/gm);
-  const prefixes = new Map([["BaseSettings", ""]]);
-  for (const { 1: className = "", 2: bases = "", index } of classes) {
-    const inherited = bases
-      .match(/\w+/g)
-      ?.map((base) => prefixes.get(base))
-      .find((prefix) => prefix !== undefined);
-    if (inherited === undefined) continue;
-    const body = { start: index, end: blockEnd(code, code.indexOf("class", index), BLOCK_LIMIT) };
-    const prefix = stringAfter(source, body, /\benv_prefix *= */) ?? inherited;
-    const delimiter = stringAfter(source, body, /\benv_nested_delimiter *= */);
-    prefixes.set(className, prefix);
-
-    const indent = /:[ \t]*\n(?:[ \t]*\n)*([ \t]+)/.exec(codeIn(source, body))?.[1];
-    for (const field of codeIn(source, body).matchAll(/^([ \t]+)([A-Za-z]\w*) *: *(?=\S)/gm)) {
-      const start = body.start + endOf(field);
-      const range = { start, end: blockEnd(code, start) };
-      const [annotation = "", assigned] = /^(?:[^=[]|\[[^]*?\](?![^[=]*\]))*(= *)?/.exec(codeIn(source, range)) ?? [];
-      if (field[1] !== indent || field[2] === "model_config" || annotation.startsWith("ClassVar")) continue;
-
-      const aliasAt = /\b(?:validation_alias|alias|env) *= *(?:AliasChoices(?=\())?/.exec(codeIn(source, range));
-      const aliasStart = aliasAt ? start + endOf(aliasAt) : undefined;
-      const choices =
-        aliasStart === undefined
-          ? []
-          : stringsIn(source, {
-              start: aliasStart,
-              end: code[aliasStart] === "(" ? bracketed(code, aliasStart).end : code.indexOf('"', aliasStart + 1) + 1,
-            });
-      const names = choices.length > 0 ? choices.map(({ value }) => value) : [prefix + (field[2] ?? "")];
-      const isModel =
-        classes.some((other) => annotation.match(/\w+/)?.[0] === other[1] && !other[2]?.includes("Enum")) ||
-        /^\w*(?:Settings|Config)\b/.test(annotation);
-      const usage = fieldUsage(
-        source,
-        annotation.replace(/=\s*$/, ""),
-        assigned ? { ...range, start: start + annotation.length } : undefined,
-      );
-      for (const name of names.filter(isName).map((text) => text.toUpperCase())) {
-        facts.reads.push({ ...usage, name, offset: start, weak: isModel || names.length > 1 });
-        if (delimiter) facts.dynamic.push({ prefix: name + delimiter, suffix: "", offset: start });
-      }
-    }
-  }
-}
-
 function scan(source: Source, facts: Facts): void {
   const { code } = source;
-  if (code.includes("BaseSettings")) readSettings(source, facts);
+  const hasSettings = readSettings(source, facts);
   for (const match of code.matchAll(/\b(?:envvar *= *|(env_prefix|envvar_prefix|auto_envvar_prefix) *= *)/g)) {
     const name = stringAt(source, endOf(match)) ?? "";
     if (!isUpperName(name)) continue;
     if (match[1] === undefined) facts.reads.push({ name, offset: match.index, need: "optional" });
-    else if (!code.includes("BaseSettings")) facts.dynamic.push({ prefix: name, suffix: "", offset: match.index });
+    else if (!hasSettings) facts.dynamic.push({ prefix: name, suffix: "", offset: match.index });
   }
   for (const match of code.matchAll(
     /\b(?:env\.(db|cache)(?:_url)?|dj_database_url\.config)\((?=\s*(\)|default *=))/g,
@@ -151,7 +84,7 @@ export const python: Language = {
   name: "Python",
   files: /\.py$/,
   trigger:
-    /\benviron\b|\bgetenv\b|\benv(?=[.(])|BaseSettings|envvar|env_prefix|decouple|starlette\.config|dj_database_url/g,
+    /\benviron\b|\bgetenv\b|\benv(?=[.(])|Settings[,)]|envvar|env_prefix|decouple|starlette\.config|dj_database_url/g,
   syntax: () => SYNTAX,
   environment: { pattern: (source) => new RegExp(spellings(source, "environ"), "g"), index: "required" },
   getters,

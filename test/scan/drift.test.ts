@@ -1,0 +1,97 @@
+import { expect, test } from "vitest";
+import { envctl } from "../support/commands.js";
+import { repository } from "../support/repository.js";
+import { contract, findingsIn, readsIn } from "./scanning.js";
+
+async function drift(repo, ...args) {
+  const result = await envctl(["drift", "--json", ...args], { cwd: repo.root });
+  return result.json().data.findings.filter(({ rule }) => /^un(declared|used)-variable$/.test(rule));
+}
+const brief = (findings) => Object.fromEntries(findings.map((item) => [item.variable, item.existing ? "old" : "new"]));
+
+test("gives one finding for a variable, at the read that asks the most, and is quieter where unset is fine", async () => {
+  const findings = await findingsIn({
+    ".env.example": "# LISTED=\n",
+    "a.py": 'import os\nos.getenv("TOKEN", "a")\nos.getenv("LEVEL", "info")\nos.getenv("LISTED")\nos.getenv("BARE")\n',
+    "b.py": 'import os\n\nos.environ["TOKEN"]\n',
+  });
+  expect(findings).toMatchObject([
+    { variable: "TOKEN", severity: "warning", file: "b.py", line: 3 },
+    { variable: "LEVEL", severity: "notice" },
+    { variable: "BARE", severity: "warning" },
+  ]);
+});
+
+test("suggests the declared name that a read may have meant", async () => {
+  const [finding] = await findingsIn({ ".env.example": "DATABASE_URL=\n", "a.js": "use(process.env.DATABSE_URL);" });
+  expect(finding.fix).toContain("`DATABASE_URL`");
+});
+
+test("leaves out tests, docs, vendored, generated and excluded code, and ignored lines", async () => {
+  const read = "use(process.env.ASIDE);\n";
+  const paths = ["test/a.js", "a.spec.ts", "docs/a.js", "vendor/a.js", "dist/a.js", "a.min.js", "legacy/a.js"];
+  const reads = await readsIn({
+    ...Object.fromEntries(paths.map((path) => [path, read])),
+    ".envctl.yaml": "variables: {}\ndrift:\n  exclude: [legacy]\n",
+    "client.js": `// @generated\n${read}`,
+    "latest.js": "use(process.env.ASIDE); // envctl-ignore\nuse(process.env.KEPT);\n",
+  });
+  expect(reads).toEqual({ KEPT: "U" });
+});
+
+test("lets a nested template or contract declare names for its own folder only", async () => {
+  const reads = await readsIn({
+    "apps/web/.env.example": "WEB=\nSHARED=\n",
+    "apps/web/a.js": "use(process.env.WEB, process.env.SHARED);",
+    "apps/api/.envctl.yaml": contract(["API"]),
+    "apps/api/a.js": "use(process.env.API, process.env.SHARED);",
+  });
+  expect(reads).toEqual({ SHARED: "U" });
+});
+
+test("finds a secret under a public prefix that only the code names", async () => {
+  const findings = await findingsIn({ ".env.example": "CI=\n", "a.js": "use(process.env.NEXT_PUBLIC_API_SECRET);" });
+  expect(findings.map(({ rule }) => rule)).toEqual(["undeclared-variable", "public-secret"]);
+});
+
+test("scans only the folder that -C names", async () => {
+  const repo = repository({
+    "api/.envctl.yaml": contract(["STALE"]),
+    "api/a.js": "use(process.env.OWN);",
+    "web/a.js": "use(process.env.OTHER, process.env.STALE);",
+  });
+  expect((await drift(repo, "-C", "api")).map(({ file }) => file).sort()).toEqual(["api/.envctl.yaml", "api/a.js"]);
+});
+
+test("tells what a change brings from what the base has", async () => {
+  const repo = repository({
+    ".envctl.yaml": contract(["STALE", "DROPPED", "TESTED", "UNLISTED"]),
+    "a.js": "use(process.env.MOVED, process.env.DROPPED);",
+    "test/a.js": "use(process.env.TESTED);",
+    "kept.js": 'import { read } from "./read.js";\nuse(process.env.UNLISTED, read("WRAPPED"));',
+    "read.js": "export const read = (key) => table[key];",
+  });
+  repo.commit({
+    ".envctl.yaml": contract(["STALE", "DROPPED", "TESTED"]),
+    "a.js": null,
+    "test/a.js": null,
+    "b.js": "use(process.env.MOVED, process.env.ADDED);",
+    "read.js": "export const read = (key) => process.env[key];",
+  });
+  expect(brief(await drift(repo, "--base", "HEAD~1"))).toEqual({
+    STALE: "old",
+    MOVED: "old",
+    DROPPED: "new",
+    TESTED: "new",
+    UNLISTED: "new",
+    ADDED: "new",
+    WRAPPED: "new",
+  });
+});
+
+test("with nothing declared, speaks only of what a change newly reads", async () => {
+  const repo = repository({ "a.js": "use(process.env.OLD);" });
+  repo.commit({ "a.js": "use(process.env.OLD, process.env.ADDED);" });
+  expect(brief(await drift(repo, "--base", "HEAD~1"))).toEqual({ ADDED: "new" });
+  expect(await findingsIn({ "a.js": "use(process.env.OLD);" })).toEqual([]);
+});
