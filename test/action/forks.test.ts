@@ -26,7 +26,9 @@ test("a fork's missing secret is a warning, its stack is skipped, and a second w
 
   const relayed = await workflowRun(github, pr.pull, { "report.json": readFileSync(result.outputs["report-file"]) });
   expect(relayed.code).toBe(0);
-  expect(github.comments).toMatchObject([{ pr: 42, body: `<!-- wt-action v1 key= run=77.1 -->\n${result.summary.trim()}` }]);
+  expect(github.comments).toMatchObject([
+    { pr: 42, body: `<!-- wt-action v1 key= run=77.1 -->\n${result.summary.trim()}` },
+  ]);
 });
 
 test("Dependabot's missing secret is a warning that says why", async () => {
@@ -51,7 +53,10 @@ describe("in a job that has the repository's secrets", () => {
 
   test("a checkout of the default branch is not passed off as the pull request", async () => {
     const { origin, github, open } = await hosted(contract());
-    const result = await open(NEW_SECRET).run({}, { event: "pull_request_target", sha: origin.git("rev-parse", "main") });
+    const result = await open(NEW_SECRET).run(
+      {},
+      { event: "pull_request_target", sha: origin.git("rev-parse", "main") },
+    );
     expect([result.code, result.annotations[0].message]).toEqual([1, expect.stringContaining("refs/pull/42/merge")]);
     expect(github.comments).toEqual([]);
   });

@@ -28,7 +28,8 @@ test("the stack serves later steps through outputs and variables, until the post
 
 test("the `run` input fails the step, and can neither show a secret nor issue a command", async () => {
   const { github, open } = await shop();
-  const run = 'echo "secret=$SESSION_SECRET"; echo "::error::forged"; echo "a ##[add-mask]b"; env | grep ghs_ || exit 3';
+  const run =
+    'echo "secret=$SESSION_SECRET"; echo "::error::forged"; echo "a ##[add-mask]b"; env | grep ghs_ || exit 3';
   const result = await open(README).run({ run });
   expect(result.code).toBe(1);
   expect(result.annotations).toMatchObject([{ message: expect.stringContaining("exited with code 3") }]);
@@ -92,7 +93,11 @@ describeWithDocker("on a Docker engine", () => {
     return (await client.query(sql).finally(() => client.end())).rows;
   }
   const resources = ({ state }) =>
-    [["ps", "-a"], ["network", "ls"], ["volume", "ls"]]
+    [
+      ["ps", "-a"],
+      ["network", "ls"],
+      ["volume", "ls"],
+    ]
       .map((list) => docker(...list, "-q", "--filter", `label=wt-action.instance=${state.instance_v1}`))
       .join("");
 

@@ -23,7 +23,9 @@ test("our comment is found behind 150 others, and marked comments by others are 
 test("nothing is written when only the start-up time differs", async () => {
   const { github, client } = await connected();
   github.addComment(42, marked("**Stack:** booted in 3.1 s"));
-  expect(await postComment(client, thread, draft("**Stack:** booted in 2.7 s"))).toMatchObject({ outcome: "unchanged" });
+  expect(await postComment(client, thread, draft("**Stack:** booted in 2.7 s"))).toMatchObject({
+    outcome: "unchanged",
+  });
   expect(github.requests).toEqual(["issues/list-comments", "graphql"]);
 });
 
@@ -87,7 +89,10 @@ test("a short rate limit is waited out", async () => {
 
 test("ending a preview takes out its link, and keeps the rest and the run order", async () => {
   const { github, client } = await connected();
-  github.addComment(7, marked("**Environment: all clear**\n\n**Preview:** <https://pr-7.example.com/> · ready\n\nRest", 3));
+  github.addComment(
+    7,
+    marked("**Environment: all clear**\n\n**Preview:** <https://pr-7.example.com/> · ready\n\nRest", 3),
+  );
   const other = { pr: 7, key: "" };
   expect(await endPreview(client, other, "it made room for @someone")).toBe(true);
   expect(bodies(github)).toEqual([

@@ -5,7 +5,10 @@ import { renderComment } from "../../src/report/markdown.js";
 import { linksIn, toHtml } from "../support/markdown.js";
 
 const sha = "a1b2c3d".padEnd(40, "0");
-const links = { repository: "https://github.example/acme/shop", run: "https://github.example/acme/shop/actions/runs/7" };
+const links = {
+  repository: "https://github.example/acme/shop",
+  run: "https://github.example/acme/shop/actions/runs/7",
+};
 const stack = {
   file: "wt.stack.yaml",
   status: "ready",
@@ -74,7 +77,9 @@ test("a preview shows its link and expiry, and after a failed push the commit th
 
 test("a huge report is cut at a row, and keeps its totals, its folds and a link to the rest", () => {
   const many = (rule, extra) =>
-    Array.from({ length: 3000 }, (_, n) => finding(rule, { ...at(`V${n}`, n + 1), message: "é".repeat(900), ...extra }));
+    Array.from({ length: 3000 }, (_, n) =>
+      finding(rule, { ...at(`V${n}`, n + 1), message: "é".repeat(900), ...extra }),
+    );
   const comment = render({
     findings: [...many("environment-gap"), ...many("unused-variable", { existing: true }), ...many("schema-change")],
     stack: { ...stack, status: "failed", log: { name: "web", text: `${"line\n".repeat(50_000)}last words` } },
@@ -90,13 +95,33 @@ test("a huge report is cut at a row, and keeps its totals, its folds and a link 
 });
 
 test("a path that climbs gets no link, and an odd one is encoded", () => {
-  const findings = ["../../../other/repo", "a b/(c)#.yaml"].map((file) => finding("config-error", { file, message: "No." }));
+  const findings = ["../../../other/repo", "a b/(c)#.yaml"].map((file) =>
+    finding("config-error", { file, message: "No." }),
+  );
   expect(linksIn(render({ findings }))).toEqual([`${links.repository}/blob/${sha}/a%20b/%28c%29%23.yaml`]);
 });
 
 test("a pull request's text stays text wherever it stands", () => {
   const pieces = fc.constantFrom(
-    ...["`", "``", "```", "\\", "|", " ", "\n", "\r", "*", "_", "~~", "$", "!", "[x]", "(http://evil.example)", ":", "//"],
+    ...[
+      "`",
+      "``",
+      "```",
+      "\\",
+      "|",
+      " ",
+      "\n",
+      "\r",
+      "*",
+      "_",
+      "~~",
+      "$",
+      "!",
+      "[x]",
+      "(http://evil.example)",
+      ":",
+      "//",
+    ],
     ...["@octocat", "#12", "GH-12", "www.evil.example", "https://evil.example", "a@evil.example", ":tada:", "&lt;"],
     ...["<img src=x>", "</details>", "</code>", "<!-- marker -->", "word", "\u202e", "\x1b[31m", "\ud800"],
   );
@@ -112,7 +137,13 @@ test("a pull request's text stays text wherever it stands", () => {
         finding("config-warning", { message: b, file: a, existing: true }),
         finding("schema-change", { message: a, file: b }),
       ],
-      stack: { ...stack, file: a, reason: b, services: [{ name: a, kind: b, source: a }], log: { name: b, text: `.${a}` } },
+      stack: {
+        ...stack,
+        file: a,
+        reason: b,
+        services: [{ name: a, kind: b, source: a }],
+        log: { name: b, text: `.${a}` },
+      },
     });
   const withoutCode = (markdown) => toHtml(markdown).replace(/<code[^>]*>[^<]*<\/code>/g, " ");
   const tags = (html) => html.match(/<[^>]*>/g);

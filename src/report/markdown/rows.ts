@@ -5,6 +5,8 @@ import { code, encodePath, prose } from "./escape.js";
 export const HEADER = ["", "Variable", "Change", "To do"];
 
 const MOST_PER_ROW = 5;
+/** A first letter that is a capital only because it starts a sentence. */
+const CAPITAL = /^(?!Docker|Compose|Postgres|Kubernetes|Node|Python)[A-Z](?=[a-z]*\s)/;
 
 const BADGES: Record<Level, string> = {
   error: "🔴&nbsp;error",
@@ -56,14 +58,13 @@ function list(items: readonly string[]): string {
 
 /** A sentence that stands alone, shortened for a row that already names its variable. */
 function phrase(sentence: string, variable: string | undefined): string {
-  const text = sentence.replace(/(?<!\.)\.$/, "");
+  const text = sentence.replace(/(?<!\.)\.$/, "").replace(CAPITAL, (first) => first.toLowerCase());
   if (variable === undefined) return text;
   const name = `\`${variable}\``;
   if (text.startsWith(`${name} `)) return text.slice(name.length + 1).replace(/^(is|was) /, "");
   const [before = "", ...after] = text.split(name);
-  const isObject = after.length === 1 && /\b(add|declare|give|lacks|list|read|remove|set)s? $/i.test(before);
-  const short = isObject ? `${before}it${after.join("")}` : text;
-  return short.replace(/^(?!Docker|Compose|Postgres|Kubernetes|Node)[A-Z](?=[a-z]*\s)/, (first) => first.toLowerCase());
+  const isObject = after.length === 1 && /\b(add|declare|give|lacks|list|read|remove|set)s? $/.test(before);
+  return isObject ? `${before}it${after.join("")}` : text;
 }
 
 export function placeLink(item: Finding, files: string | undefined): string {

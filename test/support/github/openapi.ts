@@ -46,7 +46,11 @@ export function checkRequest({ operationId, parameters = [], requestBody }, quer
   const schema = jsonOf(requestBody);
   if (!schema) return body === undefined ? problems : [...problems, `${operationId} takes no body`];
   const unknown = Object.keys(body ?? {}).filter((key) => !(key in schema.properties));
-  return [...problems, ...unknown.map((key) => `${operationId} has no ${key}`), ...violations(operationId, schema, body)];
+  return [
+    ...problems,
+    ...unknown.map((key) => `${operationId} has no ${key}`),
+    ...violations(operationId, schema, body),
+  ];
 }
 
 export function checkResponse({ operationId, responses }, status, body) {
@@ -79,7 +83,9 @@ function complete(reference, value) {
   if (schema.type === "array") return (value ?? []).map((item) => complete(schema.items, item));
   if (schema.type === "object" || schema.properties) {
     const names = new Set([...(schema.required ?? []), ...Object.keys(value ?? {})]);
-    return Object.fromEntries([...names].map((name) => [name, complete(schema.properties?.[name] ?? {}, value?.[name])]));
+    return Object.fromEntries(
+      [...names].map((name) => [name, complete(schema.properties?.[name] ?? {}, value?.[name])]),
+    );
   }
   return value ?? schema.enum?.[0] ?? { string: FORMATS[schema.format] ?? "", boolean: false }[schema.type] ?? 0;
 }
