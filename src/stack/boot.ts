@@ -30,10 +30,10 @@ export async function boot(site: Site, tasks: Tasks, env: Environment): Promise<
     if (migratesFirst) await databases?.migrate();
     if (runsCommands(plan)) await services.early;
     recordTeardown(site);
-    fillMainCheckout(site);
+    await fillMainCheckout(site);
     await runHooks(site, "provision");
-    if (site.bindings.outputs.size > 0) fillMainCheckout(site);
-    writeEnvFiles(site, env);
+    if (site.bindings.outputs.size > 0) await fillMainCheckout(site);
+    await writeEnvFiles(site, env);
     if (runsCommands(plan)) await (await compose)?.startServers();
     await runHooks(site, "setup");
     await runInstalls(site);

@@ -1,9 +1,10 @@
-import { existsSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { EnvFile } from "../config/model.js";
 import { renderEnv, renderProvided } from "../plan/render.js";
+import { directoryTree } from "../source/directory.js";
 import { parseDotenv, setDotenv } from "../source/dotenv.js";
-import { decode } from "../source/text.js";
+import { readText } from "../source/text.js";
 import { setAside } from "./backup.js";
 import { confined } from "./checkout.js";
 import { reasonOf, StackFailure } from "./failure.js";
@@ -11,7 +12,7 @@ import type { Environment } from "./record.js";
 import type { Site } from "./site.js";
 
 /** Writes each env file into the checkout, having saved whatever was there for removal to put back. */
-export function writeEnvFiles(site: Site, env: Environment): void {
+export async function writeEnvFiles(site: Site, env: Environment): Promise<void> {
   const { root, envFiles } = site.plan;
   for (const file of envFiles) {
     const { path, from, at } = file;
@@ -20,7 +21,7 @@ export function writeEnvFiles(site: Site, env: Environment): void {
       const target = join(confined(root, dirname(path), at), basename(path));
       const existing = lstatSync(target, { throwIfNoEntry: false });
       if (existing?.isDirectory()) throw new Error("it is a folder");
-      const text = envFileText(site, { ...file, from: from ?? (existing?.isFile() ? path : undefined) });
+      const text = await envFileText(site, { ...file, from: from ?? (existing?.isFile() ? path : undefined) });
       setAside(site, target, text, env);
       rmSync(target, { force: true });
       writePrivately(target, text);
@@ -32,10 +33,15 @@ export function writeEnvFiles(site: Site, env: Environment): void {
   }
 }
 
-export function envFileText({ plan, bindings }: Site, { path, from, env = new Map(), at }: EnvFile): string {
+export async function envFileText(
+  { plan, bindings }: Site,
+  { path, from, env = new Map(), at }: EnvFile,
+): Promise<string> {
   const view = { plan, bindings, reader: "host" } as const;
-  const source = from === undefined ? undefined : confined(plan.root, from, at);
-  const template = source !== undefined && existsSync(source) ? decode(readFileSync(source)) : "";
+  const read = from === undefined ? undefined : await readText(directoryTree(plan.root, false), from);
+  const [problem] = read?.problems ?? [];
+  if (problem) throw new StackFailure(problem.message, { at, fix: problem.fix });
+  const template = read?.text ?? "";
   const { entries } = parseDotenv(from ?? path, template);
   const keys = new Set(entries.filter(({ commented }) => !commented).map(({ name }) => name));
   const known = [...renderEnv(new Map([...plan.env, ...env]), view)].filter(([name]) => keys.has(name));

@@ -17,7 +17,7 @@ export function pathWithStandIns({ standIns }: Plan, folder: string, path = "/us
 }
 
 /** Fills the folder that stands for the main checkout, afresh each time. */
-export function fillMainCheckout(site: Site): void {
+export async function fillMainCheckout(site: Site): Promise<void> {
   const { mainCheckout, root, file } = site.plan;
   const folder = site.bindings.mainCheckout;
   mkdirSync(folder, { recursive: true });
@@ -31,5 +31,6 @@ export function fillMainCheckout(site: Site): void {
     if (source === undefined) writePrivately(replace(to), "");
     else if (existsSync(source)) cpSync(source, replace(to), { recursive: true, verbatimSymlinks: true });
   }
-  for (const envFile of mainCheckout?.envFiles ?? []) writePrivately(replace(envFile.path), envFileText(site, envFile));
+  for (const envFile of mainCheckout?.envFiles ?? [])
+    writePrivately(replace(envFile.path), await envFileText(site, envFile));
 }

@@ -106,6 +106,17 @@ describeWithDocker("containers", () => {
     expect(stack.leftOnEngine()).toEqual([]);
   });
 
+  test("a cloned database is filled before the setup hook", async () => {
+    const steps = [];
+    const stack = await prepare(`databases: { main: { seed: seed.sql } }\nhooks: { setup: "true" }`, {
+      files: { "seed.sql": "create table items (id int);" },
+      change: (config) => ({ ...config, databases: [{ ...config.databases[0], cloned: true }] }),
+      onProgress: (message) => steps.push(message),
+    });
+    await stack.start();
+    expect(steps.slice(-2)).toEqual(["Migrating main", "Running the setup hook"]);
+  });
+
   test("a container reaches a process", async () => {
     const stack = await prepare(`
       services:
