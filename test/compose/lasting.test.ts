@@ -11,7 +11,7 @@ async function lasting(files) {
 }
 
 describeWithDocker("a lasting Compose stack", () => {
-  test("outlives its checkout, and restarts with the engine but for its one-shots", { timeout: 90_000 }, async () => {
+  test("outlives its checkout, and restarts with the engine but for its one-shots", async () => {
     const stack = await lasting({
       "site/index.html": "the page",
       "compose.yaml": `services:
@@ -34,7 +34,7 @@ describeWithDocker("a lasting Compose stack", () => {
     expect(stack.leftOnEngine()).toEqual([]);
   });
 
-  test("is refused when it reaches outside, even though it was asked for", { timeout: 60_000 }, async () => {
+  test("is refused when it reaches outside, even though it was asked for", async () => {
     const stack = await lasting({ "compose.yaml": "services:\n  web:\n    image: busybox\n    uts: host\n" });
     expect((await stack.failure()).finding).toMatchObject({
       file: "compose.yaml",

@@ -31,14 +31,17 @@ function project(files) {
     docker(...command, "-q", "--filter", `label=wt-action.worktree=${repo.root}`)
       .split("\n")
       .filter(Boolean);
+  const container = (pr, service) =>
+    ids("ps", "--filter", `label=wt-action.pr=${pr}`, "--filter", `label=wt-action.service=${service}`)[0];
   return {
     ...repo,
     run,
+    container,
     async up(pr, env, ...args) {
       onTestFinished(() => run(["down", "--pr", pr]));
       const result = await run(["up", "--pr", pr, ...args], env);
       const output = result.stdout + result.stderr;
-      const [web] = ids("ps", "--filter", `label=wt-action.pr=${pr}`, "--filter", "label=wt-action.service=web");
+      const web = container(pr, "web");
       const address = web && docker("port", web).split("\n")[0].split(" -> ")[1];
       const get = async (path) => await (await fetch(`http://${address}${path}`)).text();
       return { code: result.code, output, web, address, get, env: async () => JSON.parse(await get("/")) };
@@ -106,7 +109,7 @@ networks: { back: { name: shop-back, ipam: { config: [{ subnet: 172.30.0.0/24 }]
     ).toEqual([]);
   });
 
-  test("values come from the template and the contract, exactly, and no token does", { timeout: 90_000 }, async () => {
+  test("values come from the template and the contract, exactly, and no token does", async () => {
     const odd = `a$b $$ \${c} "d" 'e' \\n #f\ng`;
     const shop = project({
       ".envctl.schema.yaml": "version: 1\nvariables:\n  API_KEY: { type: string }\n  LISTEN: { default: '4000' }\n",
@@ -137,7 +140,7 @@ secrets: { key: { file: key.txt }, api: { environment: API_KEY } }`,
     expect(shop.git("status", "--porcelain", "--ignored")).toBe("");
   });
 
-  test("its services use the stack's database, and a hook uses its servers", { timeout: 90_000 }, async () => {
+  test("its services use the stack's database, and a hook uses its servers", async () => {
     const shop = project({
       "compose.yaml": `services:\n  ${WEB}\n    env_file: hook.env\n  cache: { image: "redis:7", ports: [6379] }\n`,
       "ping.js": `require("node:net").connect(process.argv[2], "127.0.0.1").end("PING\\r\\n")
@@ -155,6 +158,41 @@ hooks: { setup: ["node ping.js {{services.cache.port}}"] }`,
     expect(await stack.get(`/lookup/${new URL(env.DATABASE_URL).hostname}`)).toMatch(/^\d/);
   });
 
+  test("includes, base images, sidecars and networks of its own work as written", { timeout: 180_000 }, async () => {
+    const shop = project({
+      "base/Dockerfile": "FROM node:22\nCOPY server.js /\n",
+      Dockerfile: 'FROM shop-base\nCMD ["node", "/server.js"]\n',
+      "parts/.env.example": "WORD=included\n",
+      "parts/app.env.example": "ROLE=app\n",
+      "parts/web.yaml": `services:
+  web:
+    build: ..
+    ports: [3000]
+    deploy: { replicas: 2 }
+    env_file: app.env
+    environment: { WORD: "\${WORD}" }
+    configs: [{ source: note, target: /note }]
+    depends_on: [base]
+    healthcheck: { test: [CMD, "true"], interval: 1h }
+  base: { build: { context: .., dockerfile: base/Dockerfile }, image: shop-base, command: "true" }
+configs: { note: { content: costs $$5 } }`,
+      "compose.yaml": `include: [parts/web.yaml]
+services:
+  sidecar: { image: busybox, command: sleep 600, network_mode: "service:web" }
+  apart: { image: busybox, command: sleep 600, networks: [closed] }
+networks: { closed: { internal: true } }`,
+    });
+    const stack = await shop.up("1");
+    expect(stack.code, stack.output).toBe(0);
+    expect(await stack.env()).toMatchObject({ WORD: "included", ROLE: "app" });
+    expect(await stack.get("/read/note")).toBe("costs $5");
+    const networksOf = (id) => Object.keys(JSON.parse(docker("inspect", "-f", "{{json .NetworkSettings.Networks}}", id)));
+    const [closed, ...others] = networksOf(shop.container("1", "apart"));
+    expect(others).toEqual([]);
+    expect(docker("network", "inspect", "-f", "{{.Internal}}", closed)).toBe("true");
+    expect(networksOf(stack.web)).not.toContain(closed);
+  });
+
   test.each([
     ["exits", "command: sh -c 'echo the-reason; exit 3'", "`job` exited with code 3"],
     ["keeps crashing", "command: sh -c 'echo the-reason; exit 3'\n    restart: always", "`job` exited with code 3"],
@@ -163,7 +201,7 @@ hooks: { setup: ["node ping.js {{services.cache.port}}"] }`,
       "command: sleep 60\n    healthcheck: { test: echo the-reason; false, interval: 100ms, retries: 2 }",
       "`job` is unhealthy",
     ],
-  ])("a service that %s fails the stack with its log", { timeout: 60_000 }, async (_, lines, message) => {
+  ])("a service that %s fails the stack with its log", async (_, lines, message) => {
     const shop = project({
       "compose.yaml": `services:
   ${WEB}
@@ -179,7 +217,7 @@ hooks: { setup: ["node ping.js {{services.cache.port}}"] }`,
     expect(shop.leftovers()).toEqual([]);
   });
 
-  test("a mount that a variable turns outward is started only when asked for", { timeout: 60_000 }, async () => {
+  test("a mount that a variable turns outward is started only when asked for", async () => {
     const shop = project({ "compose.yaml": `services:\n  ${WEB.replace(":ro]", ":ro, '${DATA:-./data}:/data']")}` });
     const env = { DATA: scratch(), STAMP: "x" };
     const unasked = await shop.up("1", env);
@@ -191,7 +229,7 @@ hooks: { setup: ["node ping.js {{services.cache.port}}"] }`,
     expect(docker("inspect", "-f", "{{range .Mounts}}{{.Source}} {{end}}", asked.web)).toContain(env.DATA);
   });
 
-  test("a required variable without a value is named with its line", { timeout: 60_000 }, async () => {
+  test("a required variable without a value is named with its line", async () => {
     const shop = project({ "compose.yaml": "services:\n  web:\n    image: node:${TAG:?}\n" });
     const { output } = await shop.up("1");
     expect(output).toContain("requires `TAG`");

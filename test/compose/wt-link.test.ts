@@ -35,7 +35,7 @@ describeWithDocker("a wt-link site", () => {
       "wp-content/themes/shop/index.php": "<?php echo 'Theme of ', get_bloginfo('name'), ' at ', home_url();",
     });
     const options = { cwd: root, env: { HOME: scratch() } };
-    onTestFinished(() => wtAction(["down"], options), 60_000);
+    onTestFinished(() => wtAction(["down"], options));
     const up = await wtAction(["up", "--json", "--config", "setup.json"], options);
     expect(up.code, up.stdout + up.stderr).toBe(0);
 
