@@ -59,7 +59,10 @@ async function layOut({ plan, folder, signal }: Site, base: Base): Promise<{ roo
 
 /** Links each package. A workspace's relative link is copied as it is, and so leads to the base's own package. */
 function mirror(from: string, to: string): void {
-  if (!fs.lstatSync(from).isDirectory()) return fs.symlinkSync(from, to);
+  if (!fs.lstatSync(from).isDirectory()) {
+    fs.symlinkSync(from, to);
+    return;
+  }
   fs.mkdirSync(to);
   for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
     const [source, link] = [join(from, entry.name), join(to, entry.name)];

@@ -60,7 +60,8 @@ export async function checkReach(site: Site, { name, at }: PlannedDatabase, { ho
     .inspect()
     .catch(() => undefined);
   // An engine that has never been restarted may leave the gateway out.
-  const { Subnet, Gateway: gateway = Subnet?.replace(/\.0\/\d+$/, ".1") } = bridge?.IPAM?.Config?.[0] ?? {};
+  const range = bridge?.IPAM?.Config?.[0];
+  const gateway = range?.Gateway ?? range?.Subnet?.replace(/\.0\/\d+$/, ".1");
   if (gateway === undefined || !(await isRefusedHere({ host: gateway, port }))) return;
   throw new StackFailure(
     `The container \`${reader.name}\` cannot reach the server of \`postgres-url\`, which listens on loopback only.`,

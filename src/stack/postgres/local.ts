@@ -114,7 +114,10 @@ async function initialise(
   for (const locale of LOCALES) {
     const own = [`--username=${user}`, `--pwfile=${passwordFile}`, `--locale=${locale}`];
     const { code, log } = await execute([...argv, ...own], { ...options, signal });
-    if (code === 0) return rmSync(passwordFile);
+    if (code === 0) {
+      rmSync(passwordFile);
+      return;
+    }
     text = log;
     if (!/invalid locale/.test(log)) break;
   }

@@ -47,7 +47,8 @@ async function rehearse(work: Work): Promise<void> {
   const built = await orBaseFailure(site, buildBase(work));
   if (built instanceof Error) {
     await buildAfresh(work);
-    return reportUnbuilt(site, slot, built);
+    reportUnbuilt(site, slot, built);
+    return;
   }
 
   const before = await readCatalogue(slot.target, site.signal);
