@@ -35,6 +35,7 @@ test("the first shape gives databases, containers, shared env files and step hoo
   expect(result.errors).toEqual([]);
   expect(result.plan.databases).toMatchObject([{ name: "app-db", image: "postgres:16", seed: { path: "seed.sql" } }]);
   expect(result.kinds).toEqual({ redis: "container", api: "process", worker: "reserved" });
+  expect(result.envOf("api").REDIS).toBeUndefined();
   expect(result.fileEnv("api/.env.local")).toEqual({
     PORT: String(result.port("api")),
     DB: "postgresql://u:pw@127.0.0.1:6543/pr",

@@ -7,7 +7,7 @@ import { folderOf } from "../paths.js";
 import { type App, appsOf, checkRanges, envOf } from "./devctl2/apps.js";
 import { type Devctl2, shape } from "./devctl2/shape.js";
 import { defineFormat } from "./translation/define.js";
-import { agreedEnv, copiedEnvFiles, envFile, listedFiles, valuesIn } from "./translation/env-files.js";
+import { copiedEnvFiles, envFile, listedFiles, valuesIn } from "./translation/env-files.js";
 import { database, inPlaceOfUrl } from "./translation/postgres-url.js";
 import { commands, DATABASE, type Reading, text, textOf } from "./translation/reading.js";
 import { lockfileInstall } from "./translation/toolchain.js";
@@ -35,13 +35,10 @@ const declarative = defineFormat({
     const hook = (name: "preSetup" | "postSetup") =>
       commands(config.hooks?.[name], cursor.to("hooks", name), { shell: "bash", optional: true });
     return {
-      databases: hasDatabase ? [{ name: DATABASE, at }] : [],
+      databases: hasDatabase ? [{ name: DATABASE, at, cloned: true }] : [],
       services,
       ports: Object.keys(config.portRanges ?? {}).map((name) => ({ name, count: 1 })),
-      env: new Map([
-        ...agreedEnv(envFiles),
-        ...(hasDatabase ? [["DATABASE_URL", [database("url", at)]] as const] : []),
-      ]),
+      env: new Map(hasDatabase ? [["DATABASE_URL", [database("url", at)]]] : []),
       envFiles,
       hooks: {
         provision: hook("preSetup"),

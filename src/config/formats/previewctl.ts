@@ -11,7 +11,7 @@ import { parseTokens } from "./previewctl/tokens.js";
 import { vet } from "./previewctl/vet.js";
 import { composeParts } from "./translation/compose.js";
 import { defineFormat } from "./translation/define.js";
-import { agreedEnv, copiedEnvFiles } from "./translation/env-files.js";
+import { copiedEnvFiles } from "./translation/env-files.js";
 import { mainCheckout } from "./translation/main-checkout.js";
 import { MAY_NOT_LISTEN } from "./translation/ports.js";
 import { database } from "./translation/postgres-url.js";
@@ -53,20 +53,12 @@ export const format: Format = defineFormat({
       ...infrastructure,
       databases,
       services,
-      env: new Map([
-        ...[...agreedEnv([...generated.values()])].filter(([, value]) => !isPrinted(value)),
-        ...toolEnv(config, services, databases, COPIES_FROM_ROOT.test(scripts), reading),
-      ]),
+      env: new Map(toolEnv(config, services, databases, COPIES_FROM_ROOT.test(scripts), reading)),
       envFiles: [...copied.filter(({ path }) => !generated.has(path)), ...generated.values()],
       hooks,
     };
   },
 });
-
-/** Such a value is not known to the hooks that come before it, nor to containers that start early. */
-function isPrinted(template: Template): boolean {
-  return template.some((part) => typeof part !== "string" && part.kind === "output");
-}
 
 async function infrastructureOf({ infrastructure, local }: Previewctl, reading: Reading) {
   const { cursor } = reading;
@@ -88,7 +80,13 @@ async function infrastructureOf({ infrastructure, local }: Previewctl, reading: 
 function databaseOf(name: string, { image, seed }: DatabaseEntry, cursor: Cursor): Database {
   const here = cursor.to("seed", "script");
   const path = seed?.script ? here.path(seed.script) : undefined;
-  return { name, at: cursor.at, image, seed: path === undefined ? undefined : { kind: "files", path, at: here.at } };
+  return {
+    name,
+    at: cursor.at,
+    image,
+    cloned: true,
+    seed: path === undefined ? undefined : { kind: "files", path, at: here.at },
+  };
 }
 
 function app(

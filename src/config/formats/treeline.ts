@@ -105,7 +105,12 @@ function databaseOf({ provision, commands: scripts }: Treeline, cursor: Cursor):
   ];
   const run = steps.flatMap((step, index) => [index === 0 ? "(" : " && (", ...step.run, "\n)"]);
   const command = steps[0] && (steps.length === 1 ? steps[0] : { ...steps[0], run });
-  return { name: DATABASE, at: cursor.to("database").at, migrate: command && { kind: "command", command } };
+  return {
+    name: DATABASE,
+    at: cursor.to("database").at,
+    cloned: true,
+    migrate: command && { kind: "command", command },
+  };
 }
 
 function app(config: Treeline, { env }: EnvFile, root: Cursor): Service {

@@ -91,7 +91,7 @@ export const format: Format = defineFormat({
     const hook = (name: "post_start" | "pre_done") =>
       commands(config.hooks?.[name], cursor.to("hooks", name), { optional: true });
     return {
-      databases: hasDatabase ? [{ name: DATABASE, at }] : [],
+      databases: hasDatabase ? [{ name: DATABASE, at, cloned: true }] : [],
       services: [await app(config, reading)],
       ports: [{ name: APP, count }],
       env: new Map<string, Template>([

@@ -38,7 +38,7 @@ export const format: Format = defineFormat({
     );
     const { at } = cursor.to("baseDatabaseName");
     return {
-      databases: [{ name: DATABASE, at }],
+      databases: [{ name: DATABASE, at, cloned: true }],
       services: [...containers, ...reserved.values()],
       ports: containers.flatMap(({ publish = [] }) => publish.map(({ name }) => ({ name, count: 1 }))),
       env: new Map([["DATABASE_URL", [database("url", at)]], ...agreedEnv(envFiles)]),
