@@ -25,6 +25,7 @@ export interface Located {
   value: unknown;
   offset: number;
   children?: ReadonlyMap<string, Located>;
+  items?: readonly Located[];
   tag?: string;
 }
 
@@ -34,8 +35,7 @@ export function mapping(offset: number, children: ReadonlyMap<string, Located>):
 }
 
 export function sequence(offset: number, items: readonly Located[]): Located {
-  const children = new Map(items.map((item, index) => [String(index), item]));
-  return { value: items.map((item) => item.value), offset, children };
+  return { value: items.map((item) => item.value), offset, items };
 }
 
 /** Thrown by a parser to give up on a file. */
@@ -53,14 +53,12 @@ export function tooDeep(offset: number): Refusal {
   return new Refusal(`Values are nested deeper than the limit of ${LIMITS.nesting} levels.`, "Flatten them.", offset);
 }
 
-export function tooManyTokens(offset: number): Refusal {
-  const message = `The file is longer than the limit of ${formatCount(LIMITS.tokens)} words and signs.`;
+export function tooManyTokens(offset: number, limit: number = LIMITS.tokens): Refusal {
+  const message = `The file is longer than the limit of ${formatCount(limit)} keys, values and signs.`;
   return new Refusal(message, "Split the file.", offset);
 }
 
-export interface Reporter {
-  (level: Problem["level"], offset: number, message: string, fix: string): void;
-}
+export type Reporter = (level: Problem["level"], offset: number, message: string, fix: string) => void;
 
 export function reportDuplicate(report: Reporter, key: string, offset: number): void {
   const message = `The key ${quoteKey(key)} is given twice, and only the last counts.`;
@@ -117,7 +115,7 @@ function toDocument(file: string, root: Located, lineOf: (offset: number) => num
   function descend(path: readonly PropertyKey[]): { node: Located; exact: boolean } {
     let node = root;
     for (const key of path) {
-      const child = node.children?.get(String(key));
+      const child = node.items?.[Number(String(key))] ?? node.children?.get(String(key));
       if (!child) return { node, exact: false };
       node = child;
     }

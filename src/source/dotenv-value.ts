@@ -59,6 +59,11 @@ function closingQuote(text: string, start: number, quote: Quote): number {
 }
 
 function unquoted(name: string, rest: string, offset: number): DotenvValue {
+  if (/^#.*\s\S/.test(rest)) {
+    const cause = "starts with `#`, which some loaders take for a comment and others for the value";
+    const fix = `Put it in single quotes: \`${name}='...'\`. For an empty value, write \`${name}='' # ...\`.`;
+    return { value: "", quote: "", start: offset, end: offset, doubt: { cause, fix } };
+  }
   const comment = rest.search(/\s#/);
   const value = rest.slice(0, comment === -1 ? undefined : comment).trim();
   const start = value === "" ? offset : offset + rest.indexOf(value);

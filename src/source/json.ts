@@ -69,6 +69,7 @@ function survey(text: string): { comment?: number; trailingComma?: number } {
       onObjectEnd: close,
       onArrayEnd: close,
       onLiteralValue: (_, offset) => token(offset),
+      onObjectProperty: (_, offset) => token(offset),
       onSeparator(sign, offset) {
         token(offset);
         if (sign === ",") comma = offset;

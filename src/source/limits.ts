@@ -5,8 +5,11 @@ export const LIMITS = {
   fileBytes: 4 * MIB,
   /** Levels of lists and mappings. */
   nesting: 100,
-  /** Words, punctuation and runs of white space in one YAML, JSON or TOML file. */
-  tokens: 1_000_000,
+  /** Keys, values and punctuation in one YAML or JSON file. */
+  tokens: 500_000,
+  /** TOML's parser needs far more memory for each. */
+  tomlTokens: 100_000,
+  tomlValueLength: 65_536,
   /** Values that the aliases of one YAML file stand for. */
   aliasedValues: 500_000,
   dotenvLines: 100_000,

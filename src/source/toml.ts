@@ -1,7 +1,7 @@
 import { ParseError, parseTOML, type AST } from "toml-eslint-parser";
-import { mapping, parseDocument, readDocument, Refusal, sequence, tooDeep } from "./document.js";
+import { mapping, parseDocument, readDocument, Refusal, sequence, tooDeep, tooManyTokens } from "./document.js";
 import type { Located, Parsed } from "./document.js";
-import { LIMITS } from "./limits.js";
+import { formatCount, LIMITS } from "./limits.js";
 import type { Tree } from "./tree.js";
 
 /** TOML adds to a table from many places, so tables stay open until the file ends. */
@@ -10,6 +10,8 @@ interface Table {
   isList: boolean;
   members: Map<string, Table | Located>;
 }
+
+const TOKEN = /("""|''')[^]*?(?:\1|$)|"[^"\n]*"?|'[^'\n]*'?|#.*|[\w-]+|\S/g;
 
 export function readToml(tree: Tree, file: string): Promise<Parsed | undefined> {
   return readDocument(tree, file, parseToml);
@@ -20,11 +22,30 @@ export function parseToml(file: string, text: string): Parsed {
   return parseDocument(file, text, (clean) => close(tableOf(syntaxTree(clean).body[0].body, 0, 0)));
 }
 
+/** Refuses a file that is past a limit, which the parser would take long to do. */
+function survey(text: string): void {
+  let depth = 0;
+  let count = 0;
+  for (const { 0: token, index } of text.matchAll(TOKEN)) {
+    if (token === "[" || token === "{") depth++;
+    if (token === "]" || token === "}") depth--;
+    if (depth > LIMITS.nesting) throw tooDeep(index);
+    if (++count > LIMITS.tomlTokens) throw tooManyTokens(index, LIMITS.tomlTokens);
+    if (token.length > LIMITS.tomlValueLength) throw tooLong(index);
+  }
+}
+
+function tooLong(offset: number): Refusal {
+  const message = `A value is longer than the limit of ${formatCount(LIMITS.tomlValueLength)} characters.`;
+  return new Refusal(message, "Move it to a file of its own.", offset);
+}
+
 function syntaxTree(text: string): AST.TOMLProgram {
+  survey(text);
   try {
     return parseTOML(text, { tomlVersion: "1.1" });
   } catch (error) {
-    if (error instanceof RangeError) throw tooDeep(0);
+    if (error instanceof RangeError) throw tooLong(0);
     if (!(error instanceof ParseError)) throw error;
     const cause = error.message.charAt(0).toLowerCase() + error.message.slice(1).replace(/\.$/, "");
     const fix = 'Write each setting once, as `key = "value"`, and close every quote and bracket.';

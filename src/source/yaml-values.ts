@@ -1,5 +1,5 @@
 import { isAlias, isMap, isScalar, isSeq, type Alias, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
-import { isList, isMapping, mapping, Refusal, reportDuplicate, sequence, tooDeep } from "./document.js";
+import { isMapping, mapping, Refusal, reportDuplicate, sequence, tooDeep } from "./document.js";
 import type { Located, Reporter } from "./document.js";
 import { formatCount, LIMITS } from "./limits.js";
 
@@ -46,6 +46,7 @@ export function valueReader(report: Reporter, options: YamlOptions): (root: Pars
   function scalar({ value, source, tag }: Scalar.Parsed): unknown {
     size += Math.floor(source.length / CHARACTERS_PER_VALUE);
     if (value === null) return null;
+    // The library makes text of whatever has a custom tag, even of `!reset null`.
     if (tag !== undefined && !STANDARD_TAG.test(tag) && /^(null|~|)$/.test(source)) return null;
     return options.scalars !== "text" && ["number", "boolean"].includes(typeof value) ? value : source;
   }
@@ -102,7 +103,7 @@ export function valueReader(report: Reporter, options: YamlOptions): (root: Pars
   }
 
   function merge(merged: Located, children: Map<string, Located>): void {
-    for (const source of isList(merged.value) ? (merged.children?.values() ?? []) : [merged]) {
+    for (const source of merged.items ?? [merged]) {
       if (!isMapping(source.value)) {
         throw new Refusal("`<<` merges only mappings.", "Give it the alias of a mapping.", merged.offset);
       }

@@ -9,6 +9,7 @@ export const fly: SourceKind = {
   read: (documents) =>
     documents.map(rootOf).map((root) => ({
       names: [...keysOf(root, "env"), ...keysOf(root, "build", "args"), ...PLATFORM],
+      unknown: [{ what: "the app's secrets, which are kept at Fly", at: placeOf(root, "env"), secretsOnly: true }],
       at: placeOf(root, "env"),
     })),
 };

@@ -67,8 +67,8 @@ function isNeeded(variable: Variable, deployment: Deployment): boolean {
   return condition.variable === undefined || deployment.sets(condition.variable);
 }
 
-function possibleSource({ name }: Variable, { unknown }: Deployment) {
-  return unknown.find(({ prefix = "" }) => name.startsWith(prefix));
+function possibleSource({ name, markedSensitive }: Variable, { unknown }: Deployment) {
+  return unknown.find(({ prefix = "", secretsOnly }) => name.startsWith(prefix) && (markedSensitive || !secretsOnly));
 }
 
 function cell(variable: Variable, deployment: Deployment): Cell {

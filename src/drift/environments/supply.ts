@@ -16,6 +16,8 @@ export interface Unknown {
   at: Place;
   /** It can only set names that start with this. */
   prefix?: string;
+  /** It holds what may not be written in a file, and nothing else. */
+  secretsOnly?: true;
 }
 
 export interface SourceContext {

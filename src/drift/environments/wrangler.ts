@@ -1,4 +1,4 @@
-import { child, keysOf, membersOf, namesIn, placeOf, rootOf, textOf, type Node, type SourceKind } from "./supply.js";
+import { child, keysOf, membersOf, namesIn, placeOf, rootOf, textOf, type Node, type SourceKind, type Unknown } from "./supply.js";
 
 export const wrangler: SourceKind = {
   recognises: (document) =>
@@ -8,8 +8,10 @@ export const wrangler: SourceKind = {
     documents.map(rootOf).map((root) => {
       // A named environment inherits neither variables nor bindings from the top level.
       const scope = keysOf(root, "env").includes(environment) ? child(root, "env", environment) : root;
-      const names = [...keysOf(scope, "vars"), ...namesIn(scope, "secrets", "required"), ...bindings(scope)];
-      return { names, at: placeOf(scope, "vars") };
+      const secrets = namesIn(scope, "secrets", "required");
+      const at = placeOf(scope, "vars");
+      const unlisted: Unknown = { what: "the Worker's secrets, which are kept at Cloudflare", at, secretsOnly: true };
+      return { names: [...keysOf(scope, "vars"), ...secrets, ...bindings(scope)], unknown: secrets.length > 0 ? [] : [unlisted], at };
     }),
 };
 

@@ -4,7 +4,8 @@ import { gitRecords } from "../../source/git.js";
 import { readText } from "../../source/text.js";
 import type { Base, Project } from "../../source/tree.js";
 import { isEnvFile } from "../env-files.js";
-import { findLeaks, VAULT_MARKS, worthHunting, type Leak } from "./leaks.js";
+import { worthHunting } from "./hunted.js";
+import { findLeaks, VAULT_MARKS, type Leak } from "./leaks.js";
 
 /** A bare vault key has no mark to search for. */
 const KEY_FILE = /(key|secret|vault|master)[\w-]*(\.(txt|bak|old))?$/i;
@@ -15,7 +16,7 @@ export async function committedSecrets(
   { contract, base, secrets }: { contract?: Contract; base?: Base; secrets: ReadonlyMap<string, string> },
 ): Promise<Finding[]> {
   if (!project.git) return [];
-  const hunted = worthHunting(secrets, contract);
+  const hunted = await worthHunting(project.tree, secrets, contract);
   const [marked, listed] = await Promise.all([
     filesHolding(project, [...VAULT_MARKS, ...hunted.values()]),
     project.tree.list(),

@@ -6,7 +6,8 @@ import { git } from "../../source/git.js";
 import { decode } from "../../source/text.js";
 import { Unreadable, type Project } from "../../source/tree.js";
 import { applySettings } from "../settings.js";
-import { findLeaks, worthHunting, type Leak } from "./leaks.js";
+import { worthHunting } from "./hunted.js";
+import { findLeaks, type Leak } from "./leaks.js";
 
 const MAX_BYTES = 32 * 1024 * 1024;
 
@@ -45,7 +46,7 @@ export async function guardSecrets({ project, contract, secrets, base, env }: Gu
     files = await changesSince(start);
   }
 
-  const hunted = worthHunting(secrets, contract);
+  const hunted = await worthHunting(project.tree, secrets, contract);
   const read = blobReader(
     root,
     files.map(({ after }) => after),

@@ -3,13 +3,14 @@
 const MASKED =
   /example|placeholder|change.?(me|this|it)|replace.?(me|this|with)|redacted|x{5}|\*{3}|\.{3}|<[\w -]+>|\$\{|\{\{/i;
 const PLACEHOLDER_WORD =
-  /(^|[^a-z])(your|dummy|fake|mock|sample|demo|todo|tbd|insecure|unsafe|test(ing)?|dev(elopment)?|local(host)?|ci|foo|bar|here|not.?(a.?|so.?)?(real|secret))([^a-z]|$)/i;
+  /(^|[^a-z])(your|dummy|fake|mock|sample|demo|todo|fixme|unused|tbd|insecure|unsafe|test(ing)?|dev(elopment)?|local(host)?|ci|foo|bar|here|not.?(a.?|so.?)?(real|secret))([^a-z]|$)/i;
 const STOCK_WORDS =
   /secret|pass(word|wd)?|postgres(ql)?|mysql|redis|minio|admin|root|user|guest|default|super|token|key|my|12345?6?7?8?9?0?|123|[^a-z\d]/gi;
-const SECRET_NAME = /SECRET|PASS(WORD|WD|PHRASE)?(_|$)|TOKEN|KEY(_|$)|CREDENTIAL|SALT|PEPPER|PRIVATE/i;
+const SECRET_NAME = /SECRET|PASS(WORD|WD|PHRASE)?(_|$)|TOKEN|KEY(_|$)|CREDENTIAL|SALT|PEPPER/i;
 const PUBLIC_NAME =
   /PUBLIC|PUBLISHABLE|^(VITE|REACT_APP)_|(^|_)(ID|SHA|HASH|COMMIT|REVISION|VERSION|TAG|NAME|USER(NAME)?|BUCKET|HOST|DOMAIN|REGION|PATH|FILE|DIR|HEADER|ALGORITHM|PREFIX|(SITE|ANON)_?KEY)$/i;
 const LOCAL_HOST = /^([^.]*|127\..*|0\.0\.0\.0|\[.*|(.*\.)?(localhost|local|test|invalid|example|docker\.internal))$/i;
+const PATH_OR_ADDRESS = /^((\.{1,2}|~|%[\w.]+%)?(\/[a-z\d_.-]+){2,}|[\w.+-]+@([a-z\d-]+\.)+[a-z]{2,})$/;
 const URL_PARTS = /^[a-z][\w+.:-]*:\/\/(?:[^:/@]*(?::([^/]*))?@)?([^:/?#]*)(.*)$/is;
 
 /** It holds a long run of varied characters, as generated values do and words do not. */
@@ -50,7 +51,7 @@ export function isSecret(name: string, value: string, markedSensitive: boolean):
       !isMasked(rest)
     );
   }
-  if (isPlaceholder(value) || /^(\.{0,2}\/[\w.-]+){2,}$/.test(value)) return false;
+  if (isPlaceholder(value) || PATH_OR_ADDRESS.test(value)) return false;
   if (!markedSensitive && PUBLIC_NAME.test(name)) return false;
   if (looksRandom(value)) return true;
   // A single word or number turns up in files by chance.

@@ -1,11 +1,10 @@
 import { createHash } from "node:crypto";
-import type { Contract } from "../../contract/model.js";
 import { finding, type Finding } from "../../report/finding.js";
 import { parseDotenv } from "../../source/dotenv.js";
 import { lineFinder } from "../../source/text.js";
 import { isAside, isEnvFile, isLocalEnvFile, isTemplate } from "../env-files.js";
 import { ignoredLines } from "../ignore-comment.js";
-import { isCounted, isSecret, looksRandom } from "./judge.js";
+import { looksRandom } from "./judge.js";
 import { findTokens } from "./tokens.js";
 
 /** A secret in a file. `value` is there to compare with other versions of the file, and is never printed. */
@@ -28,30 +27,6 @@ const ASSIGNED_KEY = /ENVCTL_VAULT_KEY["']?[ \t]*[=:][ \t]*["']?([\w-]{43}=)/g;
 /** Checksums and public keys can have the shape of a bare vault key. */
 const NOT_A_KEY = /(\.|\b)(pub|public|sha\d*|sum|checksum|hash|digest|etag)\b[^/]*$/i;
 
-/** Those of the resolved sensitive values that are secrets, each with its variable. */
-export function worthHunting(
-  secrets: ReadonlyMap<string, string>,
-  contract: Contract | undefined,
-): Map<string, string> {
-  const variables = [...(contract?.variables.values() ?? [])];
-  const published = new Set(variables.flatMap((it) => [it.default, ...(it.choices ?? [])]));
-  const hunted = new Map<string, string>();
-  for (const [name, value] of secrets) {
-    const marked = contract?.variables.get(name)?.markedSensitive ?? false;
-    if (!published.has(value) && isSecret(name, value, marked)) hunted.set(name, searchText(value));
-  }
-  return hunted;
-}
-
-/** A value of several lines is indented or escaped in a file, but its longest line stays whole. */
-function searchText(value: string): string {
-  const lines = value.split(/[\r\n\0]/).map((line) => line.trim());
-  const random = lines.filter(looksRandom);
-  // The first line of a private key is much the same for all keys of its kind.
-  const candidates = random.length > 2 ? random.slice(1) : random.length > 0 ? random : lines;
-  return candidates.reduce((longest, line) => (line.length > longest.length ? line : longest));
-}
-
 /** One leak for each variable, or else for each secret, that the file holds. */
 export function findLeaks(file: string, text: string, hunted: ReadonlyMap<string, string>): Leak[] {
   const illustrative = isTemplate(file) || isLocalEnvFile(file);
@@ -59,7 +34,7 @@ export function findLeaks(file: string, text: string, hunted: ReadonlyMap<string
   const hits: Hit[] = [
     ...vaultHits(file, text),
     ...tokens.map((token): Hit => ({ kind: "token", ...token })),
-    ...valueHits(file, text, hunted),
+    ...valueHits(text, hunted),
   ];
   if (hits.length === 0) return [];
 
@@ -105,12 +80,10 @@ function vaultHits(file: string, text: string): Hit[] {
   ];
 }
 
-function valueHits(file: string, text: string, hunted: ReadonlyMap<string, string>): Hit[] {
-  // A job that checks its contract against the committed values for tests has leaked nothing.
-  if (isLocalEnvFile(file)) return [];
+function valueHits(text: string, hunted: ReadonlyMap<string, string>): Hit[] {
   return [...hunted].flatMap(([variable, value]): Hit[] => {
     const offset = text.indexOf(value);
-    if (offset === -1 || (isTemplate(file) && isCounted(value))) return [];
+    if (offset === -1) return [];
     return [{ kind: "sensitive_value", what: "", value, offset, variable }];
   });
 }
