@@ -10,6 +10,7 @@ const CALL_LIMIT = 2_000;
 /** The same for a schema or a type, of which a file has few. */
 export const BLOCK_LIMIT = 200_000;
 const MAX_BLOCKS = 500;
+const MAX_DEPTH = 30;
 
 /** The matches of a pattern that opens a long block; a file that is nothing but these is cut short. */
 export function blocks(code: string, pattern: RegExp): RegExpExecArray[] {
@@ -47,7 +48,7 @@ export function bracketed(code: string, open: number, limit = CALL_LIMIT): { ite
     if (item.start < item.end) items.push(item);
     start = offset + 1;
   };
-  for (; offset < stop; offset++) {
+  for (; offset < stop && depth <= MAX_DEPTH; offset++) {
     const character = code[offset];
     if (character === "(" || character === "[" || character === "{") depth++;
     else if (character === "," && depth === 0) finishItem();

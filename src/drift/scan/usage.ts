@@ -13,7 +13,7 @@ const IS_ABSENT =
   /^(?:\s*(?:===?|is)\s*(?:null\b|nil\b|None\b|undefined\b|false\b|"")|\.(?:nil|blank|empty)\?|\.isNullOr| == "undefined")/;
 const COMPARED = /^\s*(?:[!=]==?|=~|&&|\?(?![?:])|(?:is|in|not in|and)\b)|^&\.|^\.(?:present|nil|blank)\?/;
 const TESTED =
-  /(?:\b(?:if|elif|elsif|unless|while|typeof|match|case|switch|and)[\s(]+|(?:&&|\|\||\?\?|\?:|[!=]==?|\bor)\s*|\b(?:Boolean|bool|isset|ofNullable|\w{0,9}[oO]ptional\w{0,20})\(\s*|!|\bif \w+ :?= )$/;
+  /(?:\b(?:if|elif|elsif|unless|while|typeof|match|case|switch|and)[\s(]+|(?:&&|\|\||\?\?|\?:|[!=]==?|\bor)\s*|\b(?:Boolean|bool|isset|ofNullable|cmp\.Or|\w{0,9}[oO]ptional\w{0,20})\(\s*|!|\bif \w+ :?= )$/;
 const ASSERTED = /\b(?:assert\w*(?:\.ok)?|invariant|requireNonNull|requireNotNull|checkNotNull)[\s(]+$/;
 const ASSIGNED = /(?<![\w$])([\w$]+)(?:, *(\w+))?(?: *: *[\w |?]{1,30})? *:?= *$/;
 

@@ -7,7 +7,7 @@ const SYNTAX: Syntax = {
   spans: [
     SLASH_COMMENT,
     BLOCK_COMMENT,
-    { kind: "string", open: /\$*"""/, close: /"""/ },
+    { kind: "string", open: /\${0,9}"""/, close: /"""/ },
     { kind: "string", open: /\$@"|@\$"/, close: /"/, escape: /""|\{\{/, interpolation: /\{/ },
     { kind: "string", open: /\$"/, close: /"|\n/, escape: /\\.|\{\{/, interpolation: /\{/ },
     { kind: "string", open: /@"/, close: /"/, escape: /""/ },

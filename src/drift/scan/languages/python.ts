@@ -89,6 +89,6 @@ export const python: Language = {
   environment: { pattern: (source) => new RegExp(spellings(source, "environ"), "g"), index: "required" },
   getters,
   functions: /\bdef (\w+)(?:\[[^\]\n]{1,60}\])?\(/g,
-  idioms: [[/^[^\n]*\n(?:[^\n]*\n){0,2}\s*except KeyError(?![^]{0,80}\braise\b)/, "optional"]],
+  idioms: [[/^[^\n]*\n(?:[^\n]*\n){0,2}\s*except KeyError(?!.*(?:\n.*)?\b(?:raise|exit)\b)/, "optional"]],
   scan,
 };
