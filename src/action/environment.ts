@@ -4,8 +4,10 @@ import type { Base, Project } from "../source/tree.js";
 const RUNNER_OWN = /^(INPUT_|ACTIONS_|STATE_)/i;
 const SETTINGS = /^ENVCTL_(RUNTIME_MODE|PROFILE)$/;
 
+/** In CI mode, a profile that has no vault on this machine is empty rather than an error. */
 function only(isKept: (name: string) => boolean): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => isKept(name)));
+  const kept = Object.entries(process.env).filter(([name]) => isKept(name));
+  return { ENVCTL_RUNTIME_MODE: "ci", ...Object.fromEntries(kept) };
 }
 
 /** The step's variables without the runner's own, which a contract could otherwise declare and so read. */

@@ -40,7 +40,7 @@ describe("a pull request", () => {
   test("is not failed by what its base has too, unless the base is `none`", async () => {
     const pr = (await hosted(NEW_SECRET)).open({ "README.md": "Hello" });
     expect(await pr.run()).toMatchObject({ code: 0, annotations: [], report: { findings: [{ existing: true }] } });
-    expect((await pr.run({ base: "none", comment: "never" })).code).toBe(1);
+    expect(found(await pr.run({ base: "none", profile: "staging" }))).toEqual(["error missing-variable STRIPE_KEY"]);
   });
 
   test("has its secrets masked before anything else is printed, and shown nowhere", async () => {

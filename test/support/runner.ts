@@ -89,7 +89,7 @@ export function job(github, { event, payload, sha, checkout = sha, runId = ++las
     ...env,
   };
 
-  /** Starts the main step. Its post step runs when the test calls `post`, or else when the test ends. */
+  /** Starts the main step. Its post step runs when the test calls `post`, or else at its end if state was saved. */
   function begin(inputs = {}) {
     const defaults = Object.entries(METADATA.inputs).map(([name, input]) => [name, input.default ?? ""]);
     const given = Object.entries({ ...Object.fromEntries(defaults), "github-token": TOKEN, ...inputs });
@@ -103,7 +103,7 @@ export function job(github, { event, payload, sha, checkout = sha, runId = ++las
       }));
     onTestFinished(async () => {
       main.child.kill("SIGKILL");
-      await post();
+      if (Object.keys((await main.done).state).length > 0) await post();
     });
     return { ...main, post, done: main.done.then((result) => ({ ...result, post })) };
   }

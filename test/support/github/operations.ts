@@ -59,8 +59,7 @@ export const operations = {
     const [sha, ...parents] = tryGit(root, "rev-list", "--parents", "-1", ref, "--")?.split(" ") ?? [];
     return sha ? [200, { sha, parents: parents.map((sha) => ({ sha })) }] : [422, { message: "No commit found" }];
   },
-  "repos/compare-commits"({ root }, { basehead }) {
-    const [base, head] = basehead.split("...");
+  "repos/compare-commits"({ root }, { base, head }) {
     const sha = tryGit(root, "merge-base", base, head);
     if (!sha) return NOT_FOUND;
     const lines = git(root, "-c", "core.quotePath=false", "diff", "--name-status", "-M", sha, head).split("\n");
