@@ -1,4 +1,3 @@
-import { codeOf } from "../report/failure.js";
 import { VERSION } from "../version.js";
 import { readArguments } from "./arguments.js";
 import { UsageError, type Arguments, type Program } from "./program.js";
@@ -6,12 +5,6 @@ import { print } from "./terminal.js";
 
 /** Runs the command line. It sets the exit code and never calls `exit`, which would cut piped output short. */
 export async function main(program: Program): Promise<void> {
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on("error", (error) => {
-      // A reader that has seen enough, such as `head`, is no failure.
-      if (codeOf(error) !== "EPIPE") process.exitCode = 1;
-    });
-  }
   let args: Arguments | undefined;
   try {
     const request = readArguments(program, process.argv.slice(2));

@@ -1,19 +1,52 @@
+import { fstatSync, writeSync } from "node:fs";
+import { codeOf } from "../report/failure.js";
+
+type Stream = "stdout" | "stderr";
+
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+const opened = new Set<Stream>();
+
 /** Results go to stdout. */
 export function print(text: string): void {
-  process.stdout.write(endLine(text));
+  write("stdout", endLine(text));
 }
 
 /** Progress and diagnostics go to stderr. */
 export function printError(text: string): void {
-  process.stderr.write(endLine(text));
+  write("stderr", endLine(text));
+}
+
+/** Node's streams are slow to load, so they take over only for a full pipe, and for Windows' console. */
+function write(stream: Stream, text: string): void {
+  let bytes = Buffer.from(text);
+  try {
+    if (process.platform !== "win32" && !opened.has(stream)) {
+      while (bytes.length > 0) bytes = bytes.subarray(writeSync(DESCRIPTORS[stream], bytes));
+    }
+  } catch (error) {
+    if (codeOf(error) !== "EAGAIN") {
+      failedToWrite(error);
+      return;
+    }
+  }
+  if (bytes.length === 0) return;
+  if (!opened.has(stream)) process[stream].on("error", failedToWrite);
+  opened.add(stream);
+  process[stream].write(bytes);
+}
+
+function failedToWrite(error: unknown): void {
+  // A reader that has seen enough, such as `head`, is no failure.
+  if (codeOf(error) !== "EPIPE" && codeOf(error) !== "ECONNRESET") process.exitCode = 1;
 }
 
 /** False when the stream is piped or `NO_COLOR` is set; output is then plain ASCII too. */
-export function hasColour(stream: "stdout" | "stderr"): boolean {
+export function hasColour(stream: Stream): boolean {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   if (NO_COLOR) return false;
   if (FORCE_COLOR) return FORCE_COLOR !== "0" && FORCE_COLOR !== "false";
-  return process[stream].isTTY && TERM !== "dumb";
+  const mayBeTerminal = process.platform === "win32" || fstatSync(DESCRIPTORS[stream]).isCharacterDevice();
+  return mayBeTerminal && process[stream].isTTY && TERM !== "dumb";
 }
 
 /** As the Python envctl prints it: indented by two, in ASCII. */

@@ -1,5 +1,5 @@
 import { MAX_EXPANDED_LENGTH, MAX_EXPANDED_TOTAL, MAX_REFERENCE_DEPTH } from "./limits.js";
-import { VARIABLE_NAME } from "./schema.js";
+import { VARIABLE_NAME } from "./model.js";
 
 /** A value before expansion. */
 export interface Raw {

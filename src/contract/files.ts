@@ -1,22 +1,25 @@
 import { posix } from "node:path";
 import { folderOf, inRepository } from "../config/paths.js";
 import { isMapping, type Document } from "../source/document.js";
-import { parseShape } from "../source/shape.js";
 import { nearest } from "../source/suggest.js";
 import { readText } from "../source/text.js";
 import type { Tree } from "../source/tree.js";
-import { parseYaml } from "../source/yaml.js";
 import { MAX_CONTRACT_BYTES, MAX_IMPORTED_FILES } from "./limits.js";
+import { parsePlainYaml } from "./plain-yaml.js";
 import type { Category, Problems } from "./problems.js";
-import { SECTIONS, settingsSchema, type Settings } from "./schema.js";
+import type { Settings } from "./schema.js";
+import { shapesFor, type Shapes } from "./shapes.js";
 
 /** In the order in which they are looked for. */
 export const ROOT_NAMES = [".envctl.yaml", ".envctl.schema.yaml", ".envctl.yml", ".envctl.schema.yml"];
 
-const TOP_LEVEL_KEYS = [...Object.keys(settingsSchema.shape), ...SECTIONS];
+/** The keys that are read name by name, so that one bad entry does not hide the faults of the others. */
+const SECTIONS = ["variables", "sets", "environments"] as const;
+const TOP_LEVEL_KEYS = ["version", "meta", "imports", "drift", ...SECTIONS];
 
 export interface ContractFile {
   document: Document;
+  shapes: Shapes;
   settings: Settings;
   imports: string[];
 }
@@ -49,11 +52,15 @@ export async function readContractFiles(tree: Tree, root: string, problems: Prob
       });
       return;
     }
-    const parsed = parseYaml(file, read.text, { scalars: "text" });
+    const parsed =
+      parsePlainYaml(file, read.text) ??
+      (await import("../source/yaml.js")).parseYaml(file, read.text, { scalars: "text" });
     problems.add("invalid_yaml", [], parsed.problems);
     const { document } = parsed;
-    const settings = document && readSettings(document, problems);
-    if (!document || !settings) return;
+    if (!document) return;
+    const shapes = await shapesFor(document);
+    const settings = readSettings(document, shapes, problems);
+    if (!settings) return;
 
     const imports = new Set<string>();
     for (const [index, written] of (settings.imports ?? []).entries()) {
@@ -81,14 +88,14 @@ export async function readContractFiles(tree: Tree, root: string, problems: Prob
         if (!seen.has(path)) await visit(path, [...ancestors, file]);
       }
     }
-    files.push({ document, settings, imports: [...imports] });
+    files.push({ document, shapes, settings, imports: [...imports] });
   }
 
   await visit(root, []);
   return files;
 }
 
-function readSettings(document: Document, problems: Problems): Settings | undefined {
+function readSettings(document: Document, shapes: Shapes, problems: Problems): Settings | undefined {
   const { value } = document;
   if (value === null || value === undefined) return {};
   if (!isMapping(value)) {
@@ -100,7 +107,7 @@ function readSettings(document: Document, problems: Problems): Settings | undefi
     return undefined;
   }
   checkStrayKeys(document, Object.keys(value), problems);
-  const shaped = parseShape(document, settingsSchema);
+  const shaped = shapes.settings(document, []);
   const misshapen = [value.meta ?? {}, value.drift ?? {}].some((part) => !isMapping(part));
   const category = misshapen || !Array.isArray(value.imports ?? []) ? "invalid_top_level_shape" : "validation_failed";
   problems.add(category, [], shaped.problems);
@@ -145,5 +152,6 @@ export function section(document: Document, key: (typeof SECTIONS)[number], prob
 
 /** A name or a list of names, trimmed and without repeats. */
 export function listOf(value: string | number | boolean | readonly (string | number | boolean)[] | null | undefined) {
-  return [...new Set([value ?? []].flat().map((item) => String(item).trim()))];
+  if (value === null || value === undefined) return [];
+  return [...new Set([value].flat().map((item) => String(item).trim()))];
 }

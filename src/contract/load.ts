@@ -2,7 +2,6 @@ import { posix } from "node:path";
 import { inRepository } from "../config/paths.js";
 import { isRule, type Finding } from "../report/finding.js";
 import type { Document } from "../source/document.js";
-import { parseShape } from "../source/shape.js";
 import type { Project } from "../source/tree.js";
 import { exists, listOf, readContractFiles, ROOT_NAMES, section, type ContractFile } from "./files.js";
 import { remedy, suggester } from "./hints.js";
@@ -10,7 +9,6 @@ import { MAX_VARIABLES } from "./limits.js";
 import type { Contract, DriftSettings, Environment, Variable } from "./model.js";
 import { patternFaults } from "./patterns.js";
 import { collectProblems, type Issue, type Problems } from "./problems.js";
-import { environmentSchema } from "./schema.js";
 import { readSets } from "./sets.js";
 import { readVariable } from "./variable.js";
 
@@ -90,7 +88,7 @@ async function compose({ tree }: Pick<Project, "tree">, file: string, problems: 
     meta: meta ? { projectKey: meta.project_key.trim(), projectName: meta.project_name?.trim() } : undefined,
     variables,
     sets,
-    environments: root ? readEnvironments(root.document, [...sets.keys()], problems) : [],
+    environments: root ? readEnvironments(root, [...sets.keys()], problems) : [],
     drift: readDrift(root),
   };
 }
@@ -98,7 +96,8 @@ async function compose({ tree }: Pick<Project, "tree">, file: string, problems: 
 function readVariables(files: readonly ContractFile[], problems: Problems) {
   const variables = new Map<string, Variable>();
   const origins = new Map<string, Document>();
-  for (const { document } of files) {
+  for (const file of files) {
+    const { document } = file;
     const entries = section(document, "variables", problems);
     if (origins.size + entries.length > MAX_VARIABLES) {
       problems.error("validation_failed", ["variables"], {
@@ -119,7 +118,7 @@ function readVariables(files: readonly ContractFile[], problems: Problems) {
         continue;
       }
       origins.set(name, document);
-      const variable = readVariable(document, name, body, problems);
+      const variable = readVariable(file, name, body, problems);
       if (variable) variables.set(name, variable);
     }
   }
@@ -162,11 +161,15 @@ function checkReferences(variables: Contract["variables"], origins: Origins, pro
   }
 }
 
-function readEnvironments(document: Document, sets: readonly string[], problems: Problems): Environment[] {
+function readEnvironments(
+  { document, shapes }: ContractFile,
+  sets: readonly string[],
+  problems: Problems,
+): Environment[] {
   const suggest = suggester(sets);
   return section(document, "environments", problems).map(([name, body]) => {
     const path = ["environments", name];
-    const shaped = body === null ? undefined : parseShape(document, environmentSchema, path);
+    const shaped = body === null ? undefined : shapes.environment(document, path);
     problems.add("validation_failed", path, shaped?.problems ?? []);
     const set = shaped?.value?.set?.trim();
     if (set !== undefined && !sets.includes(set)) {

@@ -1,5 +1,7 @@
 import type { Place, Rule, Severity } from "../report/finding.js";
 
+export const VARIABLE_NAME = /^[A-Za-z_][A-Za-z0-9_]*$/;
+
 export const TYPES = [
   "string",
   "int",
@@ -85,6 +87,13 @@ export interface Contract {
 export interface Selection {
   kind: "group" | "set" | "var";
   name: string;
+}
+
+/** A field such as `sensitive`, in any of the spellings that the Python envctl takes. */
+export function toFlag(value: unknown): boolean | undefined {
+  if (typeof value !== "string") return undefined;
+  if (/^(true|yes|on|y|t|1)$/i.test(value)) return true;
+  return /^(false|no|off|n|f|0)$/i.test(value) ? false : undefined;
 }
 
 export function needsValue(variable: Variable): boolean {

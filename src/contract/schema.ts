@@ -1,8 +1,8 @@
 import * as z from "zod/mini";
 import { RULES, SEVERITIES } from "../report/finding.js";
-import { TYPES } from "./model.js";
-
-export const VARIABLE_NAME = /^[A-Za-z_][A-Za-z0-9_]*$/;
+import type { Document } from "../source/document.js";
+import { parseShape } from "../source/shape.js";
+import { toFlag, TYPES, VARIABLE_NAME } from "./model.js";
 
 /*
  * The loader gives every scalar as the text that was typed. Numbers and booleans are allowed
@@ -26,12 +26,6 @@ function given<T extends z.ZodMiniType>(schema: T, description: string) {
   const optional = z.optional(schema);
   z.globalRegistry.add(optional, { description });
   return optional;
-}
-
-export function toFlag(value: unknown): boolean | undefined {
-  if (typeof value !== "string") return undefined;
-  if (/^(true|yes|on|y|t|1)$/i.test(value)) return true;
-  return /^(false|no|off|n|f|0)$/i.test(value) ? false : undefined;
 }
 
 const conditionSchema = z.strictObject({
@@ -65,14 +59,14 @@ export const variableSchema = z.strictObject({
 
 export type Declaration = z.infer<typeof variableSchema>;
 
-export const setSchema = z.strictObject({
+const setSchema = z.strictObject({
   description: field(z.string(), "What the set is for."),
   variables: field(words, "Variables in the set."),
   groups: field(words, "Groups whose variables are in the set."),
   sets: field(words, "Sets whose variables are in the set."),
 });
 
-export const environmentSchema = z.strictObject({
+const environmentSchema = z.strictObject({
   from: field(oneOrMore, "Files, or globs, that set this environment's variables. Only names are read."),
   provides: field(oneOrMore, "Variables that are set somewhere else, by hand."),
   set: field(word, "The set of variables that this environment needs. The default is all of them."),
@@ -81,7 +75,7 @@ export const environmentSchema = z.strictObject({
 const level = z.optional(z.enum([...SEVERITIES, "off"]));
 
 /** The top-level keys that are not a mapping of names. */
-export const settingsSchema = z.looseObject({
+const settingsSchema = z.looseObject({
   version: given(
     z.union([z.literal(1), z.string().check(z.regex(/^(\+?0*1(\.0*)?|true|yes|on)$/i, "must be 1"))], "must be 1"),
     "The contract's format: 1.",
@@ -106,8 +100,8 @@ export const settingsSchema = z.looseObject({
 
 export type Settings = z.infer<typeof settingsSchema>;
 
-/** The top-level keys that are read name by name, so that one bad entry does not hide the faults of the others. */
-export const SECTIONS = ["variables", "sets", "environments"] as const;
+export type SetBody = z.infer<typeof setSchema>;
+export type EnvironmentBody = z.infer<typeof environmentSchema>;
 
 export const contractSchema = z.extend(settingsSchema, {
   variables: field(
@@ -117,3 +111,14 @@ export const contractSchema = z.extend(settingsSchema, {
   sets: field(z.record(z.string(), setSchema), "Named selections of variables, for `--set` and for environments."),
   environments: field(z.record(z.string(), z.nullable(environmentSchema)), "Where each deployment gets its variables."),
 });
+
+function checked<T>(schema: z.ZodMiniType<T>) {
+  return (document: Document, path: readonly string[]) => parseShape(document, schema, path);
+}
+
+export const checkedShapes = {
+  settings: checked(settingsSchema),
+  variable: checked(variableSchema),
+  set: checked(setSchema),
+  environment: checked(environmentSchema),
+};

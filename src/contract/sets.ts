@@ -1,12 +1,10 @@
 import type { Place } from "../report/finding.js";
 import { isMapping } from "../source/document.js";
-import { parseShape } from "../source/shape.js";
 import { listOf, section, type ContractFile } from "./files.js";
 import { remedy, suggester } from "./hints.js";
 import { MAX_SET_DEPTH, MAX_SET_MEMBERS } from "./limits.js";
 import type { Variable } from "./model.js";
 import type { Problems } from "./problems.js";
-import { setSchema } from "./schema.js";
 import { groupsOf } from "./selection.js";
 
 const KINDS = ["variables", "groups", "sets"] as const;
@@ -72,10 +70,10 @@ export function readSets(
 /** Sets of one name in several files are united. */
 function readDefinitions(files: readonly ContractFile[], problems: Problems): Map<string, Member[]> {
   const definitions = new Map<string, Member[]>();
-  for (const { document } of files) {
+  for (const { document, shapes } of files) {
     for (const [set, body] of section(document, "sets", problems)) {
       const path = ["sets", set];
-      const shaped = isMapping(body) ? parseShape(document, setSchema, path) : undefined;
+      const shaped = isMapping(body) ? shapes.set(document, path) : undefined;
       problems.add("validation_failed", path, shaped?.problems ?? []);
       const members = KINDS.flatMap((kind) =>
         listOf(shaped?.value?.[kind]).map((name, index) => ({ kind, name, at: document.at([...path, kind, index]) })),

@@ -1,11 +1,10 @@
-import { isMapping, type Document } from "../source/document.js";
-import { parseShape } from "../source/shape.js";
+import { isMapping } from "../source/document.js";
 import { nearest } from "../source/suggest.js";
-import { listOf } from "./files.js";
+import { listOf, type ContractFile } from "./files.js";
 import { remedy } from "./hints.js";
-import type { Condition, Variable } from "./model.js";
+import { toFlag, VARIABLE_NAME, type Condition, type Variable } from "./model.js";
 import type { Problems } from "./problems.js";
-import { toFlag, VARIABLE_NAME, variableSchema, type Declaration } from "./schema.js";
+import type { Declaration } from "./schema.js";
 import { kindOf } from "./types.js";
 
 /** Reports a problem with one field of the variable that is being read. `why` follows the variable's name. */
@@ -13,7 +12,7 @@ type Report = (field: keyof Declaration, why: string, fix: string) => void;
 
 /** Undefined when the declaration is too broken to make sense of. */
 export function readVariable(
-  document: Document,
+  { document, shapes }: ContractFile,
   name: string,
   body: unknown,
   problems: Problems,
@@ -35,7 +34,7 @@ export function readVariable(
     });
     return undefined;
   }
-  const shaped = body === null ? { value: {}, problems: [] } : parseShape(document, variableSchema, path);
+  const shaped = body === null ? { value: {}, problems: [] } : shapes.variable(document, path);
   problems.add("validation_failed", path, shaped.problems);
   if (!shaped.value) return undefined;
 
@@ -49,13 +48,13 @@ export function readVariable(
   const warn: Report = (field, why, fix) =>
     problems.warn({ ...details(field, why, fix), variable: name, scope: field });
 
-  const variable = { name, at, ...toVariable(shaped.value, error) };
+  const variable = toVariable({ name, at }, shaped.value, error);
   checkFields(variable, shaped.value, error);
   warnAboutFields(variable, shaped.value, warn);
   return variable;
 }
 
-function toVariable(declared: Declaration, error: Report): Omit<Variable, "name" | "at"> {
+function toVariable({ name, at }: Pick<Variable, "name" | "at">, declared: Declaration, error: Report): Variable {
   const type = declared.type ?? "string";
   const format = declared.format ?? undefined;
   const choices = listOf(declared.choices).sort();
@@ -78,6 +77,8 @@ function toVariable(declared: Declaration, error: Report): Omit<Variable, "name"
   };
 
   return {
+    name,
+    at,
     type,
     format,
     description: declared.description?.trim() ?? "",

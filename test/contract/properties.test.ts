@@ -43,7 +43,7 @@ test("no output of any format holds a sensitive value, or a piece of one", async
     letters,
     letters,
     awkward,
-    fc.constantFrom("${Qzx", "${Qzx}", "${S0:-", "://", "@", "\nQzx9=="),
+    fc.constantFrom("${Qzx", "${Qzx}", "${S0:-", "://", "@", "\nQzx9==\n"),
   );
   const secrets = fc.sample(fc.tuple(letters, fc.array(piece, { maxLength: 5 })), { seed, numRuns: 120 });
   const texts = secrets.map(([first, rest]) => first + rest.join(""));

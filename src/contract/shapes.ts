@@ -1,0 +1,81 @@
+import { isList, isMapping, valueAt, type Document } from "../source/document.js";
+import type { Problem } from "../source/problem.js";
+import { toFlag, TYPES } from "./model.js";
+import type { Declaration, EnvironmentBody, SetBody, Settings } from "./schema.js";
+
+type Shape<T> = (document: Document, path: readonly string[]) => { value?: T; problems: Problem[] };
+
+/** Gives each part of a contract file its type, or says what is wrong with it. */
+export interface Shapes {
+  settings: Shape<Settings>;
+  variable: Shape<Declaration>;
+  set: Shape<SetBody>;
+  environment: Shape<EnvironmentBody>;
+}
+
+/** Zod takes longer to load than all of a check may, so a file that is plainly sound does without it. */
+export async function shapesFor({ value }: Document): Promise<Shapes> {
+  return isPlainlySound(value) ? TRUSTING : (await import("./schema.js")).checkedShapes;
+}
+
+type Test = (value: unknown) => boolean;
+
+const isText: Test = (value) => typeof value === "string";
+const isWord: Test = (value) => typeof value === "string" && value.trim() !== "";
+const areWords: Test = (value) => isList(value) && value.every(isWord);
+const isOneOrMore: Test = (value) => isWord(value) || areWords(value);
+
+/** A mapping with only these keys, each passing its test. The tests may refuse more than the schema, never less. */
+function only<T>(tests: { [Key in keyof T]?: Test }): (value: unknown) => value is T {
+  const byKey = new Map<string, Test | undefined>(Object.entries(tests));
+  return (value): value is T => isMapping(value) && Object.keys(value).every((key) => byKey.get(key)?.(value[key]));
+}
+
+const isDeclaration = only<Declaration>({
+  type: (value) => TYPES.some((type) => type === value),
+  description: isText,
+  sensitive: (value) => toFlag(value) !== undefined,
+  required: isText,
+  default: isText,
+  choices: areWords,
+  pattern: isText,
+  format: (value) => value === "json" || value === "url" || value === "csv",
+  min: isText,
+  max: isText,
+  minLength: isText,
+  schemes: isOneOrMore,
+  groups: areWords,
+  example: isText,
+  provider: isText,
+});
+const isSet = only<SetBody>({ description: isText, variables: areWords, groups: areWords, sets: areWords });
+const isEnvironment = only<EnvironmentBody>({ from: isOneOrMore, provides: isOneOrMore, set: isWord });
+const isMeta = only<NonNullable<Settings["meta"]>>({ project_key: isWord, project_name: isText });
+
+/** A section's own shape is checked where it is read, so only its entries matter here. */
+const everyEntry = (test: Test) => (section: unknown) =>
+  isMapping(section) && Object.values(section).every((body) => body === null || test(body));
+
+const isPlainlySound = only<Settings>({
+  version: (value) => value === "1",
+  meta: (value) => isMeta(value) && Object.hasOwn(value, "project_key"),
+  imports: areWords,
+  drift: only<NonNullable<Settings["drift"]>>({ ignore: isOneOrMore, exclude: isOneOrMore }),
+  variables: everyEntry(isDeclaration),
+  sets: everyEntry(isSet),
+  environments: everyEntry(isEnvironment),
+});
+
+function trusting<T>(isShaped: (value: unknown) => value is T): Shape<T> {
+  return (document, path) => {
+    const value = valueAt(document.value, path);
+    return { value: isShaped(value) ? value : undefined, problems: [] };
+  };
+}
+
+const TRUSTING: Shapes = {
+  settings: trusting(isPlainlySound),
+  variable: trusting(isDeclaration),
+  set: trusting(isSet),
+  environment: trusting(isEnvironment),
+};
