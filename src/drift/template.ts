@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { folderOf } from "../config/paths.js";
 import type { Contract, Variable } from "../contract/model.js";
-import { VARIABLE_NAME } from "../contract/schema.js";
+import { VARIABLE_NAME } from "../contract/model.js";
 import { readDotenv, type Dotenv } from "../source/dotenv.js";
 import type { Project } from "../source/tree.js";
 import { isAside, isTemplate } from "./env-files.js";
