@@ -1,5 +1,5 @@
 import { request } from "node:http";
-import { connect, type NetConnectOpts } from "node:net";
+import { connect, type NetConnectOpts, type Socket } from "node:net";
 import type { Address } from "../plan/model.js";
 
 export const IPV6_LOOPBACK = "::1";
@@ -9,32 +9,28 @@ const CONNECT_MS = 1000;
 const PROXY_HANG_UP_MS = 400;
 
 export function connects(target: NetConnectOpts, ms = CONNECT_MS): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect({ ...target, timeout: ms });
-    const answer = (open: boolean) => {
-      socket.destroy();
-      resolve(open);
-    };
+  return probeSocket({ ...target, timeout: ms }, (socket, answer) => {
     socket.on("connect", () => answer(true));
-    socket.on("error", () => answer(false));
     socket.on("timeout", () => answer(false));
   });
 }
 
 /** Docker's port proxy accepts every connection, and hangs up once it finds that nothing listens behind it. */
 export function connectsThroughProxy(address: Address): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect({ ...address, timeout: PROXY_HANG_UP_MS });
-    const answer = (open: boolean) => {
-      socket.destroy();
-      resolve(open);
-    };
+  return probeSocket({ ...address, timeout: PROXY_HANG_UP_MS }, (socket, answer) => {
     socket.on("data", () => answer(true));
     // A hang-up that came while this process was busy is read before the verdict.
     socket.on("timeout", () => setImmediate(() => answer(!socket.connecting)));
-    socket.on("error", () => answer(false));
     socket.on("end", () => answer(false));
   });
+}
+
+function probeSocket(target: NetConnectOpts, judge: (socket: Socket, answer: (open: boolean) => void) => void) {
+  const socket = connect(target);
+  return new Promise<boolean>((resolve) => {
+    socket.on("error", () => resolve(false));
+    judge(socket, resolve);
+  }).finally(() => socket.destroy());
 }
 
 /** The status with which a GET is answered, or undefined when it is not. */

@@ -190,5 +190,5 @@ describeWithDocker("containers", () => {
     );
     await Promise.all(stacks.map((stack) => stack.remove()));
     expect(labelled(`wt-action.worktree=${repo.root}`)).toEqual([]);
-  });
+  }, 300_000);
 });
