@@ -131,6 +131,10 @@ describe("mistakes", () => {
     ]);
   });
 
+  test("an empty file is a warning", async () => {
+    expect((await read("")).findings).toMatchObject([{ rule: "config-warning", message: "The Compose file starts no service." }]);
+  });
+
   test("files that include each other are an error", async () => {
     const { findings } = await read({ "compose.yaml": "include: [b.yaml]", "b.yaml": "include: [compose.yaml]" });
     expect(findings).toMatchObject([{ file: "b.yaml", message: expect.stringContaining("cycle") }]);

@@ -186,7 +186,8 @@ networks: { closed: { internal: true } }`,
     expect(stack.code, stack.output).toBe(0);
     expect(await stack.env()).toMatchObject({ WORD: "included", ROLE: "app" });
     expect(await stack.get("/read/note")).toBe("costs $5");
-    const networksOf = (id) => Object.keys(JSON.parse(docker("inspect", "-f", "{{json .NetworkSettings.Networks}}", id)));
+    const networksOf = (id) =>
+      Object.keys(JSON.parse(docker("inspect", "-f", "{{json .NetworkSettings.Networks}}", id)));
     const [closed, ...others] = networksOf(shop.container("1", "apart"));
     expect(others).toEqual([]);
     expect(docker("network", "inspect", "-f", "{{.Internal}}", closed)).toBe("true");

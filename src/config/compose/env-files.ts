@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { isTemplate } from "../../drift/env-files.js";
 import { readDotenv } from "../../source/dotenv.js";
 import type { Project, Tree } from "../../source/tree.js";
 import { inCheckout } from "./checkout.js";
@@ -12,11 +13,11 @@ const HOLE = /\{\{[^{}|]*(?:\|([^{}]*))?\}\}/g;
 export async function readValues(tree: Tree, file: string, given: Variables): Promise<Variables | undefined> {
   const dotenv = await readDotenv(tree, file);
   if (!dotenv) return undefined;
-  const isTemplate = MARKS.some((mark) => posix.basename(file).includes(mark));
+  const hasHoles = isTemplate(file);
   const values = new Map<string, string>();
   const known = new Map(given);
   for (const { name, value: written, quote, commented } of dotenv.entries) {
-    const value = isTemplate ? written.replace(HOLE, (_, fallback?: string) => fallback?.trim() ?? "") : written;
+    const value = hasHoles ? written.replace(HOLE, (_, fallback?: string) => fallback?.trim() ?? "") : written;
     if (commented || (value === "" && written !== "")) continue;
     const expanded = quote === "'" ? value : expand(value, known);
     values.set(name, expanded);

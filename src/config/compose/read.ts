@@ -56,7 +56,7 @@ export async function readCompose(
   const all = [...loaded.findings, ...(await validateModel(project, loaded)), ...unknownProfiles(loaded, profiles, at)];
   // What stands in an anchor or a shared file is met once for each use.
   const findings = [...new Map(all.map((item) => [JSON.stringify(item), item])).values()];
-  if (loaded.model.value === null && findings.length > 0) {
+  if (loaded.model.value === null && findings.some(({ severity }) => severity === "error")) {
     return { services: [], ports: [], portVariables: new Map(), findings };
   }
 

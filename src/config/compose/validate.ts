@@ -29,6 +29,10 @@ export async function validateModel(project: Project, loaded: Loaded): Promise<F
   // A file that was not read may declare whatever seems to be missing.
   const isWhole = escapes.length === 0 && findings.every(({ severity }) => severity !== "error");
   const problems = topLevelProblems(model);
+  if (isWhole && problems.length === 0 && services.length === 0) {
+    const fix = "Add `services`, or enable a profile with `compose.profiles` in `wt.stack.yaml`.";
+    problems.push(finding("config-warning", { ...model.at, message: "The Compose file starts no service.", fix }));
+  }
   for (const [name, service] of services) {
     if (!(service.value instanceof Map)) {
       problems.push(error(service.at, `Service \`${name}\` is not a mapping.`, "Give it an `image` or a `build`."));

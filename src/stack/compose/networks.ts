@@ -3,6 +3,8 @@ import { createNetwork } from "../network.js";
 import type { Session } from "./cli.js";
 import type { Model, ModelService } from "./model.js";
 
+type Network = Model["networks"][string];
+
 /**
  * `default` becomes the stack's network, and each other one gets a name and subnet of the stack's own. So services that
  * the file keeps apart stay apart, unless the stack has parts outside Compose, which all must be able to reach.
@@ -27,20 +29,20 @@ export async function rewriteNetworks({ site, engine, networks: made }: Session,
     for (const key of networks.keys()) used.add(key);
   }
 
-  const rewritten = [...used].map(async (key) => {
+  const rewritten = [...used].map(async (key): Promise<[string, Network]> => {
     const network = declared.get(key);
-    if (network && isOutward(network)) return [key, network] as const;
+    if (network && isOutward(network)) return [key, network];
     const options = { part: key, internal: network?.internal };
     const name = made.get(key) ?? (key === stackKey ? site.network() : createNetwork(engine, identity, options));
     made.set(key, name);
-    return [key, { name: await name, external: true }] as const;
+    return [key, { name: await name, external: true }];
   });
   // Every creation must have ended before a failure leads to removal.
   await Promise.allSettled(rewritten);
   model.networks = Object.fromEntries(await Promise.all(rewritten));
 }
 
-function isOutward(network: Model["networks"][string] | undefined): boolean {
+function isOutward(network: Network | undefined): boolean {
   return Boolean(network?.external) || !/^(bridge|overlay)?$/.test(network?.driver ?? "");
 }
 

@@ -67,7 +67,8 @@ export function watch(engine: Engine, watched: Watched): () => Promise<Progress>
       throw await failure(RestartCount > 0 ? `${how}, and does so at every restart` : how, "Read its log.");
     }
 
-    const lastCheck = State.Health?.Log?.at(-1)?.Output ?? "";
+    // The engine may give null for a log without entries.
+    const lastCheck = [State.Health?.Log].flat().at(-1)?.Output ?? "";
     const checkLog = lastCheck && `\nHealth check: ${lastCheck}`;
     if (State.Health?.Status === "unhealthy") {
       throw await failure("is unhealthy", "Read its log, and check its `healthcheck`.", checkLog);
