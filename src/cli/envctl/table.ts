@@ -1,17 +1,13 @@
 import { Failure } from "../../report/failure.js";
 import { FAIL_ON } from "../../report/finding.js";
 import { UsageError, type Command, type Option, type Program } from "../program.js";
+import { VALUE_OPTIONS } from "../value-options.js";
 import { OUTPUTS, readOptions, type Options, type Output } from "./options.js";
 import { REFUSED } from "./refused.js";
 
 const OPTIONS: Record<string, Option> = {
   directory: { short: "C", value: "DIR", help: "Take this folder as the project, instead of the git root" },
-  contract: { value: "FILE", help: "Use this contract, instead of .envctl.yaml" },
-  profile: { short: "p", value: "NAME", help: "Use this vault profile" },
-  dotenv: { value: "FILE", help: "Read values from this file too; repeat it, and the last one wins" },
-  group: { short: "g", value: "NAME", help: "Only the variables of this group" },
-  set: { value: "NAME", help: "Only the variables of this set" },
-  var: { value: "NAME", help: "Only this variable" },
+  ...VALUE_OPTIONS,
   json: { help: "The same as --output json" },
   output: { short: "o", value: "FORMAT", choices: OUTPUTS, help: "text (default), json, markdown or sarif" },
 
@@ -188,7 +184,7 @@ export const envctl: Program = {
   name: "envctl",
   summary: "Checks an app's environment against its contract. It never writes and never fetches",
   options: OPTIONS,
-  common: ["directory", "contract", "profile", "dotenv", "group", "set", "var", "json", "output", ...UNLISTED],
+  common: ["directory", ...Object.keys(VALUE_OPTIONS), "json", "output", ...UNLISTED],
   commands: [...COMMANDS, ...REFUSED],
   dryRun: "plan",
 };

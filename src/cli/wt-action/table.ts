@@ -1,5 +1,6 @@
 import { FAIL_ON } from "../../report/finding.js";
 import type { Command, Option, Program } from "../program.js";
+import { VALUE_OPTIONS } from "../value-options.js";
 
 const OPTIONS: Record<string, Option> = {
   directory: { short: "C", value: "DIR", help: "Take this folder as the project, instead of the git root" },
@@ -8,12 +9,7 @@ const OPTIONS: Record<string, Option> = {
   json: { help: "Print the result as JSON" },
 
   config: { value: "FILE", help: "Use this stack config, instead of the one found" },
-  contract: { value: "FILE", help: "Use this contract, instead of .envctl.yaml" },
-  profile: { short: "p", value: "NAME", help: "Use this vault profile" },
-  dotenv: { value: "FILE", help: "Read values from this file too; repeat it, and the last one wins" },
-  group: { short: "g", value: "NAME", help: "Only the variables of this group" },
-  set: { value: "NAME", help: "Only the variables of this set" },
-  var: { value: "NAME", help: "Only this variable" },
+  ...VALUE_OPTIONS,
   base: { value: "REF", help: "Compare with this commit or branch" },
   "fail-on": { value: "LEVEL", choices: FAIL_ON, help: "Exit 1 on: error (default), warning or never" },
   "postgres-url": { value: "URL", help: "Make databases on this server (default: WT_POSTGRES_URL)" },
@@ -23,8 +19,6 @@ const OPTIONS: Record<string, Option> = {
   lines: { short: "n", value: "N", help: "Lines of each log (default: 100)" },
 };
 
-const VALUE_OPTIONS = ["contract", "profile", "dotenv", "group", "set", "var"];
-
 const COMMANDS: Command[] = [
   {
     name: "up",
@@ -33,7 +27,7 @@ const COMMANDS: Command[] = [
       example: "wt-action up --base main -- npm test",
     },
     runs: "optionally",
-    options: ["config", ...VALUE_OPTIONS, "base", "fail-on", "postgres-url", "dry-run"],
+    options: ["config", ...Object.keys(VALUE_OPTIONS), "base", "fail-on", "postgres-url", "dry-run"],
     run: async (args) => (await import("./commands/up.js")).run(args),
   },
   {
