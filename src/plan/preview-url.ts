@@ -24,8 +24,10 @@ export function parseUrlTemplate(text: string): UrlTemplate | string {
   }
   const used = [...host.matchAll(PLACEHOLDER)].map(([, name = ""]) => name);
   const unknown = used.find((name) => !NAMES.includes(name));
-  if (unknown !== undefined) return `has \`{${unknown}}\`, which is none of ${NAMES.map((name) => `\`{${name}}\``).join(", ")}.`;
-  if (!used.includes("pr") && !used.includes("branch")) return "must hold `{pr}` or `{branch}`, so that each pull request has its own.";
+  if (unknown !== undefined)
+    return `has \`{${unknown}}\`, which is none of ${NAMES.map((name) => `\`{${name}}\``).join(", ")}.`;
+  if (!used.includes("pr") && !used.includes("branch"))
+    return "must hold `{pr}` or `{branch}`, so that each pull request has its own.";
   const sample = host.replace(PLACEHOLDER, "x");
   if (!/^([a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?(\.|$))+$/.test(sample) || sample.length > MAX_NAME - MAX_LABEL) {
     return "must give a host name of letters, digits, dashes and dots.";
@@ -39,8 +41,12 @@ export function parseUrlTemplate(text: string): UrlTemplate | string {
  * repository builds or runs. `distinct` adds a hash of the stack's id, for when another stack has the plain name.
  */
 export function previewHosts(template: UrlTemplate, plan: Plan, distinct: boolean): Map<string, string> {
-  const names = plan.services.filter((service) => service.name === plan.preview || (template.host.includes("{service}") && servesHttp(service, plan)));
-  return new Map(names.map(({ name }) => [name, fill(template.host, valuesOf(plan.subject, name), distinct ? plan.id : undefined)]));
+  const names = plan.services.filter(
+    (service) => service.name === plan.preview || (template.host.includes("{service}") && servesHttp(service, plan)),
+  );
+  return new Map(
+    names.map(({ name }) => [name, fill(template.host, valuesOf(plan.subject, name), distinct ? plan.id : undefined)]),
+  );
 }
 
 export function urlOf({ scheme, port }: UrlTemplate, host: string): string {

@@ -93,3 +93,11 @@ export function statusOf(error: unknown): number | undefined {
     ? error.statusCode
     : undefined;
 }
+
+/** For `catch`: lets this one status of the engine's pass. */
+export function unless(status: number): (error: unknown) => undefined {
+  return (error) => {
+    if (statusOf(error) !== status) throw error;
+    return undefined;
+  };
+}

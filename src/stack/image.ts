@@ -9,6 +9,8 @@ import { labelsOf, resourceName } from "./labels.js";
 import type { Site } from "./site.js";
 import { lastLines } from "./tail.js";
 
+export type Pulling = Pick<Site, "signal" | "progress">;
+
 const pulls = new Map<string, Promise<void>>();
 
 export async function requireEngine(site: Site, name: string, at: Place): Promise<Engine> {
@@ -21,13 +23,13 @@ export async function requireEngine(site: Site, name: string, at: Place): Promis
 }
 
 /** Pulls the image unless the engine has it. Callers that want the same image share one pull. */
-export function ensureImage(site: Site, engine: Engine, image: string, at: Place): Promise<void> {
+export function ensureImage(site: Pulling, engine: Engine, image: string, at: Partial<Place> = {}): Promise<void> {
   const pull = pulls.get(image) ?? pullIfAbsent(site, engine, image, at).finally(() => pulls.delete(image));
   pulls.set(image, pull);
   return pull;
 }
 
-async function pullIfAbsent(site: Site, engine: Engine, image: string, at: Place): Promise<void> {
+async function pullIfAbsent(site: Pulling, engine: Engine, image: string, at: Partial<Place>): Promise<void> {
   const fix = "Check the image's name and tag. For a private image, run `docker login` first.";
   if (!/^\w[\w.:/@-]*$/.test(image) || image.includes("..")) {
     throw new StackFailure(`\`${image}\` is not the name of an image.`, { at, fix });
@@ -48,7 +50,7 @@ async function pullIfAbsent(site: Site, engine: Engine, image: string, at: Place
 }
 
 // testcontainers' own pull cannot be cancelled, and takes an error in mid-stream for success.
-async function pull({ signal }: Site, { docker }: Engine, image: string): Promise<void> {
+async function pull({ signal }: Pulling, { docker }: Engine, image: string): Promise<void> {
   const { getAuthConfig, ImageName } = await import("testcontainers/build/container-runtime/index.js");
   const { registry = "https://index.docker.io/v1/", string } = ImageName.fromString(image);
   // A broken credential helper must not stop the pull of a public image.

@@ -45,6 +45,17 @@ export async function findImages({ docker }: Engine, selector: Partial<Selector>
   });
 }
 
+/** Everything but the containers. */
+export async function findTheRest(engine: Engine, selector: Partial<Selector>): Promise<Resource[]> {
+  return (await Promise.all([findNetworks, findVolumes, findImages].map((find) => find(engine, selector)))).flat();
+}
+
+/** Each start of which anything is on the engine. */
+export async function findStarts(engine: Engine, selector: Partial<Selector>): Promise<Identity[]> {
+  const found = (await Promise.all([findTheRest(engine, selector), findContainers(engine, selector)])).flat();
+  return [...new Map(found.map(({ identity }) => [identity.instance, identity])).values()];
+}
+
 function ours(labels: Record<string, string> | undefined, reference: string): Resource[] {
   const identity = readLabels(labels);
   return identity ? [{ identity, reference }] : [];

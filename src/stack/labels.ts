@@ -21,6 +21,8 @@ export const identitySchema = z.object({
   lifetime: z.enum(LIFETIMES),
   created: z.string(),
   expires: z.optional(z.string()),
+  /** The Caddy that leads to a lasting preview. */
+  router: z.optional(z.string()),
 });
 
 /** What every container, network, volume, image, database and record says about the start that made it. */
@@ -33,7 +35,7 @@ export function newInstance(): string {
   return randomBytes(5).toString("hex");
 }
 
-export function identityOf(plan: Plan, start: Pick<Identity, "instance" | "url" | "expires">): Identity {
+export function identityOf(plan: Plan, start: Pick<Identity, "instance" | "url" | "expires" | "router">): Identity {
   const { repository, pr, branch, key, sha } = plan.subject;
   const { id, root, lifetime } = plan;
   const created = new Date().toISOString();

@@ -1,7 +1,7 @@
 import { LOOPBACK } from "../plan/render.js";
 import { messageOf } from "../report/failure.js";
 import { connectEngine } from "./engine.js";
-import { findContainers, findImages, findNetworks, findVolumes, type ContainerResource } from "./inventory.js";
+import { findContainers, findTheRest, type ContainerResource } from "./inventory.js";
 import { selects, type Identity, type Selector } from "./labels.js";
 import { connectsThroughProxy, IPV6_LOOPBACK } from "./probe.js";
 import { isRunning } from "./process-table.js";
@@ -45,13 +45,8 @@ export async function listStacks(
 async function searchEngine(selector: Partial<Selector>) {
   const engine = await connectEngine();
   if (!engine) return undefined;
-  const [containers, ...rest] = await Promise.all([
-    findContainers(engine, selector),
-    findNetworks(engine, selector),
-    findVolumes(engine, selector),
-    findImages(engine, selector),
-  ]);
-  return { address: engine.env.DOCKER_HOST, containers, rest: rest.flat() };
+  const [containers, rest] = await Promise.all([findContainers(engine, selector), findTheRest(engine, selector)]);
+  return { address: engine.env.DOCKER_HOST, containers, rest };
 }
 
 async function searchServer(postgresUrl: string | undefined, selector: Partial<Selector>) {

@@ -29,6 +29,7 @@ export interface StartOptions extends Withholding {
   urls?: ReadonlyMap<string, string>;
   /** When the stack may be removed, in ISO 8601. */
   expires?: string;
+  router?: string;
   signal?: AbortSignal;
   onProgress?: (message: string) => void;
   /** Told of each secret that the stack makes up, before anything can print it. */
@@ -41,7 +42,7 @@ export function openSite(
   options: StartOptions,
   parts: { ports: ReadonlyMap<string, number>; tasks: Tasks; findings: Finding[]; secrets: Set<string> },
 ): Site {
-  const { instance, expires, postgresUrl, base, urls = new Map<string, string>() } = options;
+  const { instance, expires, router, postgresUrl, base, urls = new Map<string, string>() } = options;
   const { ports, tasks, findings, secrets } = parts;
   const { signal } = tasks;
   // As tasks, so that removal waits for them even when whatever asked has already failed.
@@ -62,7 +63,7 @@ export function openSite(
     mainCheckout: join(folder, "main"),
   };
   const url = plan.preview === undefined ? undefined : serviceUrl(plan.preview, plan, bindings);
-  const identity = identityOf(plan, { instance, url, expires });
+  const identity = identityOf(plan, { instance, url, expires, router });
   const record = createRecord(identity, folder);
 
   const engine = once(async () => {

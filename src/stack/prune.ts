@@ -51,11 +51,17 @@ export async function prune(options: PruneOptions): Promise<Pruned> {
     });
   }
   if (engine) await attempt(async () => pruned.others.push(...(await removeStrays(engine, surveyed, options))));
-  await attempt(async () => pruned.others.push(...(await pruneDatabases({ engine, postgresUrl }, repository, { dryRun }))));
+  await attempt(async () =>
+    pruned.others.push(...(await pruneDatabases({ engine, postgresUrl }, repository, { dryRun }))),
+  );
   return { ...pruned, warnings: [...new Set(pruned.warnings)] };
 }
 
-async function whyClosed({ pr }: Identity, { whyUnwanted }: PruneOptions, warnings: string[]): Promise<string | undefined> {
+async function whyClosed(
+  { pr }: Identity,
+  { whyUnwanted }: PruneOptions,
+  warnings: string[],
+): Promise<string | undefined> {
   try {
     return pr === undefined ? undefined : await whyUnwanted(pr);
   } catch (error) {
@@ -64,7 +70,11 @@ async function whyClosed({ pr }: Identity, { whyUnwanted }: PruneOptions, warnin
   }
 }
 
-function whyStale(stack: ListedStack, state: Survey["previews"][number]["state"] | undefined, { env }: PruneOptions): string | undefined {
+function whyStale(
+  stack: ListedStack,
+  state: Survey["previews"][number]["state"] | undefined,
+  { env }: PruneOptions,
+): string | undefined {
   if (state === "starting" || stack.status === "starting") return undefined;
   if (state === "half-made" || (state === undefined && stack.status === "abandoned")) return "it was left half-made";
   if (stack.expires !== undefined && Date.parse(stack.expires) <= Date.now()) return "it expired";

@@ -16,6 +16,8 @@ const ENGINE_MS = 120_000;
 
 export interface RemoveOptions extends Withholding {
   onProgress?: (message: string) => void;
+  /** A router to take the stack out of, besides those that its labels name. */
+  router?: string;
 }
 
 export interface Removal {
@@ -49,6 +51,9 @@ export async function removeStacks(selector: Selector, options: RemoveOptions): 
     warnings.push(...(await runTeardown(record, folderOf(identity, env), inherited)));
   }
 
+  // First, so that no address leads to a port that is about to be anyone's.
+  await attempt(() => clearRoutes(selector, records, options.router));
+
   const instances = new Set([selector.instance ?? [], records.map(({ identity }) => identity.instance)].flat());
   const leaders = (instance: string) =>
     records.filter(({ identity }) => identity.instance === instance).flatMap(({ processes }) => processes);
@@ -78,9 +83,24 @@ export async function removeStacks(selector: Selector, options: RemoveOptions): 
   return { removed: [...new Map(found.map((identity) => [identity.instance, identity])).values()], warnings };
 }
 
+/** Removes only what a start has on this machine outside the engine. Gives the warnings. */
+export async function leaveRunner(record: StackRecord, options: RemoveOptions): Promise<string[]> {
+  const warnings: string[] = [];
+  await terminate(record.identity.instance, record.processes);
+  clearFiles(record, options, warnings);
+  removeFolder(folderOf(record.identity, options.env));
+  return warnings;
+}
+
 /** One start's record says where it made things. Without one, or for a whole stack, every place must be searched. */
 function tellAll(records: readonly StackRecord[], selector: Selector): boolean {
   return selector.instance !== undefined && records.length > 0;
+}
+
+async function clearRoutes(selector: Selector, records: StackRecord[], router: string | undefined): Promise<void> {
+  if (router === undefined && tellAll(records, selector) && records.every(({ identity }) => !identity.router)) return;
+  const engine = await connectEngine();
+  if (engine) await (await import("./preview/unroute.js")).unroute(engine, selector, router);
 }
 
 async function clearEngine(selector: Selector, records: StackRecord[]): Promise<Identity[]> {

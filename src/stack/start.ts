@@ -22,6 +22,8 @@ export interface Stack {
   identity: Identity;
   /** By service, for those that listen. */
   urls: ReadonlyMap<string, string>;
+  /** The loopback port of each service and block. */
+  ports: ReadonlyMap<string, number>;
   previewUrl?: string;
   /** The first database's. */
   databaseUrl?: string;
@@ -108,6 +110,7 @@ function describe(
   const env = { ...site.env, ...Object.fromEntries(variables) };
   return {
     identity,
+    ports: bindings.ports,
     urls,
     ...addresses,
     variables,

@@ -39,7 +39,10 @@ export async function hostPreview(plan: Plan, options: StartOptions, hosting: Ho
   const engine = await connectEngine();
   if (!engine) {
     const fix = "Use a runner that has Docker, or set `DOCKER_HOST`.";
-    throw new StackFailure("A lasting preview needs a Docker engine, and none answers.", { at: { file: plan.file }, fix });
+    throw new StackFailure("A lasting preview needs a Docker engine, and none answers.", {
+      at: { file: plan.file },
+      fix,
+    });
   }
   const release = await holdLease(engine, instance, pulling);
   let outcome: Awaited<ReturnType<typeof publish>> | undefined;
@@ -66,16 +69,29 @@ interface Published {
   replaced?: Entry;
 }
 
-async function publish(engine: Engine, plan: Plan, options: StartOptions & { signal: AbortSignal }, hosting: Hosting): Promise<Published | string> {
+async function publish(
+  engine: Engine,
+  plan: Plan,
+  options: StartOptions & { signal: AbortSignal },
+  hosting: Hosting,
+): Promise<Published | string> {
   const { template, router, run } = hosting;
   const { instance, signal, onProgress = () => undefined } = options;
   const admin = await openRouter(engine, router, { signal, progress: onProgress });
   const entry = { id: plan.id, instance, repository: plan.subject.repository };
-  const hosts = await claimHosts(admin, template, entry, [false, true].map((distinct) => previewHosts(template, plan, distinct)));
+  const hosts = await claimHosts(
+    admin,
+    template,
+    entry,
+    [false, true].map((distinct) => previewHosts(template, plan, distinct)),
+  );
   const urls = new Map([...hosts].map(([service, host]) => [service, urlOf(template, host)]));
   const expires = new Date(Date.now() + hosting.ttlMs).toISOString();
 
-  const [stack, account] = await Promise.all([startStack(plan, { ...options, urls, expires, router }), accountOf(hosting)]);
+  const [stack, account] = await Promise.all([
+    startStack(plan, { ...options, urls, expires, router }),
+    accountOf(hosting),
+  ]);
   if (stack.previewUrl === undefined) return "its preview service does not listen";
   await restartWithEngine(engine, instance, plan);
   const objection = await hosting.objection();
@@ -83,7 +99,12 @@ async function publish(engine: Engine, plan: Plan, options: StartOptions & { sig
   signal.throwIfAborted();
 
   const live = { commit: plan.subject.sha, url: stack.previewUrl, expires, run };
-  const { current, replaced } = await switchRoute(admin, template, { ...entry, live }, { sites: sitesOf(plan, stack, hosts), account });
+  const { current, replaced } = await switchRoute(
+    admin,
+    template,
+    { ...entry, live },
+    { sites: sitesOf(plan, stack, hosts), account },
+  );
   return current.instance === instance ? { stack, replaced } : "a later run has published a newer commit";
 }
 
@@ -96,7 +117,9 @@ async function accountOf({ auth }: Hosting): Promise<Account | undefined> {
 /** Only now, so that a container which crashes as it starts is seen to. Compose's have their policy already. */
 async function restartWithEngine(engine: Engine, instance: string, { services }: Plan): Promise<void> {
   const own = services.filter(({ kind }) => kind === "container").map(({ name }) => name);
-  const containers = (await findContainers(engine, { instance })).filter(({ service, running }) => running && own.includes(service));
+  const containers = (await findContainers(engine, { instance })).filter(
+    ({ service, running }) => running && own.includes(service),
+  );
   const policy = { RestartPolicy: { Name: "unless-stopped" } };
   await Promise.all(containers.map(({ reference }) => engine.docker.getContainer(reference).update(policy)));
 }
@@ -109,12 +132,19 @@ function sitesOf({ services }: Plan, { ports, urls }: Stack, hosts: ReadonlyMap<
   };
   return services.flatMap(({ name, routes = [] }) => {
     const host = hosts.get(name);
-    return host === undefined ? [] : withPort({ host, routes: routes.flatMap((route) => withPort(route, route.service)) }, name);
+    return host === undefined
+      ? []
+      : withPort({ host, routes: routes.flatMap((route) => withPort(route, route.service)) }, name);
   });
 }
 
 /** Removes the start that was replaced, what killed runs of this stack left, and the previews beyond the limit. */
-async function makeRoom(engine: Engine, { stack, replaced }: Published, options: StartOptions, hosting: Hosting): Promise<void> {
+async function makeRoom(
+  engine: Engine,
+  { stack, replaced }: Published,
+  options: StartOptions,
+  hosting: Hosting,
+): Promise<void> {
   const { id, repository } = stack.identity;
   if (replaced) await removeQuietly({ instance: replaced.instance }, options);
   const { previews } = await survey(engine, repository);

@@ -38,7 +38,9 @@ export async function survey(engine: Engine, repository: string, router?: string
     return routes.has(name) ? "half-made" : "unknown";
   };
   return {
-    previews: starts.sort((a, b) => a.created.localeCompare(b.created)).map((identity) => ({ identity, state: stateOf(identity) })),
+    previews: starts
+      .sort((a, b) => a.created.localeCompare(b.created))
+      .map((identity) => ({ identity, state: stateOf(identity) })),
     strays: [...routes].flatMap(([name = "", entries]) =>
       entries.filter(({ instance }) => !known.has(instance)).map((entry) => ({ router: name, entry })),
     ),

@@ -49,7 +49,9 @@ export async function updateConfig<T>(admin: Admin, change: (config: CaddyConfig
     if (etag === undefined) throw new Failure(`${admin.name} cannot take concurrent updates. Use Caddy 2.6 or later.`);
 
     // A reload restarts the admin listener, which may drop a request. The next round shows whether it took effect.
-    const answer = await send(admin, "POST", { "content-type": "application/json", "if-match": etag }, body).catch(() => undefined);
+    const answer = await send(admin, "POST", { "content-type": "application/json", "if-match": etag }, body).catch(
+      () => undefined,
+    );
     if (answer?.status === 200) return result;
     if (answer && answer.status !== PRECONDITION_FAILED) throw refusal(admin, answer);
     if (performance.now() > deadline) throw new Failure(`${admin.name} was too busy to take the change. Run it again.`);
@@ -64,7 +66,8 @@ async function fetchConfig(admin: Admin): Promise<{ config: CaddyConfig; etag?: 
     try {
       answer = await send(admin, "GET");
     } catch (cause) {
-      if (performance.now() > deadline) throw new Failure(`${admin.name} does not answer: ${reasonOf(cause)}.`, { cause });
+      if (performance.now() > deadline)
+        throw new Failure(`${admin.name} does not answer: ${reasonOf(cause)}.`, { cause });
       await sleep(100);
       continue;
     }
@@ -91,7 +94,14 @@ interface Answer {
 async function send({ target }: Admin, method: string, headers = {}, content?: string): Promise<Answer> {
   const request = target.protocol === "https:" ? httpsRequest : httpRequest;
   const signal = AbortSignal.timeout(REQUEST_MS);
-  const options = { ...target, path: "/config/", method, headers: Object.assign({}, target.headers, headers), agent: false, signal };
+  const options = {
+    ...target,
+    path: "/config/",
+    method,
+    headers: Object.assign({}, target.headers, headers),
+    agent: false,
+    signal,
+  };
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     request(options, resolve).on("error", reject).end(content);
   });

@@ -17,7 +17,9 @@ const serverSchema = z.looseObject({
 });
 
 export const configSchema = z.looseObject({
-  apps: z.nullish(z.looseObject({ http: z.nullish(z.looseObject({ servers: z.nullish(z.record(z.string(), serverSchema)) })) })),
+  apps: z.nullish(
+    z.looseObject({ http: z.nullish(z.looseObject({ servers: z.nullish(z.record(z.string(), serverSchema)) })) }),
+  ),
 });
 
 export type CaddyConfig = z.infer<typeof configSchema>;
@@ -25,7 +27,9 @@ export type CaddyServer = z.infer<typeof serverSchema>;
 export type CaddyRoute = z.infer<typeof routeSchema>;
 
 const OWN_SERVER = "wt-action-";
-const NOT_FOUND = { handle: [{ handler: "static_response", status_code: 404, body: "There is no preview at this address.\n" }] };
+const NOT_FOUND = {
+  handle: [{ handler: "static_response", status_code: 404, body: "There is no preview at this address.\n" }],
+};
 
 export function serversOf(config: CaddyConfig): [name: string, server: CaddyServer][] {
   return Object.entries(config.apps?.http?.servers ?? {});
@@ -38,9 +42,12 @@ export function hostsOf(route: CaddyRoute): string[] {
 /** The server that listens on the template's port, which is added if there is none. */
 export function serverFor(config: CaddyConfig, { scheme, port }: UrlTemplate): CaddyServer {
   const ownName = `${OWN_SERVER}${scheme}-${port}`;
-  const [name = ownName, found] = serversOf(config).find(([, { listen }]) => listen?.some((address) => address.endsWith(`:${port}`))) ?? [];
+  const [name = ownName, found] =
+    serversOf(config).find(([, { listen }]) => listen?.some((address) => address.endsWith(`:${port}`))) ?? [];
   if (name.startsWith(OWN_SERVER) && name !== ownName) {
-    throw new Failure(`Port ${port} already serves previews, but not over ${scheme}. Use another port in \`preview-url\`.`);
+    throw new Failure(
+      `Port ${port} already serves previews, but not over ${scheme}. Use another port in \`preview-url\`.`,
+    );
   }
   if (found) return found;
 
@@ -73,6 +80,8 @@ export function removeRoute(server: CaddyServer, route: CaddyRoute): void {
 /** Leaves the user's Caddy as it was before the first preview. */
 export function removeIdleServers(config: CaddyConfig): void {
   const http = config.apps?.http;
-  const kept = serversOf(config).filter(([name, { routes }]) => !name.startsWith(OWN_SERVER) || (routes?.length ?? 0) > 1);
+  const kept = serversOf(config).filter(
+    ([name, { routes }]) => !name.startsWith(OWN_SERVER) || (routes?.length ?? 0) > 1,
+  );
   if (http?.servers) http.servers = Object.fromEntries(kept);
 }

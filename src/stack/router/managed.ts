@@ -31,7 +31,10 @@ export async function hasManagedCaddy({ docker }: Engine): Promise<boolean> {
 export async function managedCaddy(engine: Engine, pulling: Pulling): Promise<Admin> {
   const { docker } = engine;
   // An existing volume keeps its labels, so jobs that come at once agree on the port. It is below the stacks' ports.
-  await docker.createVolume({ Name: NAME, Labels: { [VERSION_LABEL]: "1", [PORT_LABEL]: String(randomInt(12_000, 20_000)) } });
+  await docker.createVolume({
+    Name: NAME,
+    Labels: { [VERSION_LABEL]: "1", [PORT_LABEL]: String(randomInt(12_000, 20_000)) },
+  });
   const { Labels } = await docker.getVolume(NAME).inspect();
   if (!isOurs(Labels)) throw notOurs("volume");
   const port = Number(Labels[PORT_LABEL]);
@@ -45,7 +48,8 @@ export async function managedCaddy(engine: Engine, pulling: Pulling): Promise<Ad
     return false;
   };
   const address = await engine.published(port);
-  const answers = async () => (await start()) && (await httpStatus(address, "/", AbortSignal.timeout(START_MS))) !== undefined;
+  const answers = async () =>
+    (await start()) && (await httpStatus(address, "/", AbortSignal.timeout(START_MS))) !== undefined;
   if (!(await until(answers, { ms: START_MS, signal: pulling.signal, interval: 50 }))) {
     const log = await (await attachContainer(engine, NAME)).log(5);
     throw new Failure(`The container \`${NAME}\` does not start: ${lastLines(log, 1)}`);

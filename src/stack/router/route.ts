@@ -43,7 +43,11 @@ export function reservation(entry: Entry, hosts: readonly string[]): CaddyRoute 
 
 export function liveRoute(entry: Entry, sites: readonly Site[], account: Account | undefined): CaddyRoute {
   const subroute = { handler: "subroute", routes: sites.flatMap(siteRoutes) };
-  return routeOf(entry, sites.map(({ host }) => host), [...(account ? guard(account) : []), subroute]);
+  return routeOf(
+    entry,
+    sites.map(({ host }) => host),
+    [...(account ? guard(account) : []), subroute],
+  );
 }
 
 function routeOf(entry: Entry, hosts: readonly string[], handlers: readonly Record<string, unknown>[]): CaddyRoute {
@@ -54,18 +58,23 @@ function routeOf(entry: Entry, hosts: readonly string[], handlers: readonly Reco
 function guard({ username, hash }: Account) {
   const accounts = [{ username: literal(username), password: Buffer.from(hash).toString("base64") }];
   return [
-    { handler: "authentication", providers: { http_basic: { accounts, hash: { algorithm: "bcrypt" }, hash_cache: {} } } },
+    {
+      handler: "authentication",
+      providers: { http_basic: { accounts, hash: { algorithm: "bcrypt" }, hash_cache: {} } },
+    },
     // The password is the same for every preview, so no pull request's code gets to see it.
     { handler: "headers", request: { delete: ["Authorization"] } },
   ];
 }
 
 function siteRoutes({ host, port, routes }: Site) {
-  const byPath = routes.toSorted((a, b) => b.path.length - a.path.length).map((route) => {
-    const prefix = literal(route.path.replace(/\/?\*?$/, ""));
-    const match = [{ host: [host], path: [prefix || "/", `${prefix}/*`] }];
-    return { match, handle: [...rewriting(prefix, route.rewrite), proxy(route.port)], terminal: true };
-  });
+  const byPath = routes
+    .toSorted((a, b) => b.path.length - a.path.length)
+    .map((route) => {
+      const prefix = literal(route.path.replace(/\/?\*?$/, ""));
+      const match = [{ host: [host], path: [prefix || "/", `${prefix}/*`] }];
+      return { match, handle: [...rewriting(prefix, route.rewrite), proxy(route.port)], terminal: true };
+    });
   return [...byPath, { match: [{ host: [host] }], handle: [proxy(port)], terminal: true }];
 }
 

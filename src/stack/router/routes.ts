@@ -21,7 +21,8 @@ export function claimHosts<T extends ReadonlyMap<string, string>>(
   return updateConfig(admin, (config) => {
     const own = allRoutes(config).find((found) => found.entry?.id === entry.id);
     const free = choices.filter((hosts) => takenHost(config, entry.id, [...hosts.values()]) === undefined);
-    const isHeld = (hosts: T) => own !== undefined && [...hosts.values()].some((host) => hostsOf(own.route).includes(host));
+    const isHeld = (hosts: T) =>
+      own !== undefined && [...hosts.values()].some((host) => hostsOf(own.route).includes(host));
     const chosen = free.find(isHeld) ?? free[0];
     if (!chosen) throw nameTaken([...(choices[0]?.values() ?? [])][0] ?? "");
     if (!own?.entry?.live) {
@@ -43,8 +44,13 @@ export function switchRoute(
   return updateConfig(admin, (config) => {
     const own = allRoutes(config).find((found) => found.entry?.id === entry.id);
     const { live, instance } = own?.entry ?? {};
-    if (own?.entry && live && live.commit !== entry.live.commit && live.run > entry.live.run) return { current: own.entry };
-    const taken = takenHost(config, entry.id, sites.map(({ host }) => host));
+    if (own?.entry && live && live.commit !== entry.live.commit && live.run > entry.live.run)
+      return { current: own.entry };
+    const taken = takenHost(
+      config,
+      entry.id,
+      sites.map(({ host }) => host),
+    );
     if (taken !== undefined) throw nameTaken(taken);
 
     if (live && instance !== entry.instance) replaced = own?.entry;
@@ -64,7 +70,9 @@ export function removeRoutes(admin: Admin, isChosen: (entry: Entry) => boolean):
 }
 
 function allRoutes(config: CaddyConfig) {
-  return serversOf(config).flatMap(([, server]) => (server.routes ?? []).map((route) => ({ server, route, entry: entryOf(route) })));
+  return serversOf(config).flatMap(([, server]) =>
+    (server.routes ?? []).map((route) => ({ server, route, entry: entryOf(route) })),
+  );
 }
 
 function takenHost(config: CaddyConfig, id: string, hosts: readonly string[]): string | undefined {
