@@ -28,7 +28,9 @@ const jsonOf = (part) => part?.content?.["application/json"]?.schema;
 /** The described operation that a request is for, with its path parameters. */
 export function findOperation(method, path) {
   for (const operation of description.operations) {
-    const pattern = operation.path.replaceAll(".", "\\.").replace(/{(\w+)}/g, (_, name) => `(?<${name}>${name === "path" ? ".*" : "[^/]+"})`);
+    const pattern = operation.path
+      .replaceAll(".", "\\.")
+      .replace(/{(\w+)}/g, (_, name) => `(?<${name}>${name === "path" ? ".*" : "[^/]+"})`);
     const match = operation.method === method && new RegExp(`^${pattern}$`).exec(path);
     if (!match) continue;
     const parameters = Object.entries(match.groups ?? {}).map(([name, value]) => [name, decodeURIComponent(value)]);
