@@ -2,6 +2,7 @@ import { loadConfig, loadConfigFile } from "../config/load.js";
 import type { StackConfig, Subject } from "../config/model.js";
 import type { Selection } from "../contract/model.js";
 import { applySettings } from "../drift/settings.js";
+import { publishingProblems } from "../plan/lasting.js";
 import type { Lifetime, Plan, Variables } from "../plan/model.js";
 import { makePlan } from "../plan/plan.js";
 import { summarise } from "../plan/summary.js";
@@ -60,7 +61,9 @@ export async function review(options: ReviewOptions): Promise<Review> {
   // With a config that cannot be read, there is no telling which values the stack would provide.
   const isBlind = loaded.origin !== undefined && !loaded.config;
   const values = checkValues(head, plan, selection).filter(({ rule }) => !(isBlind && rule === "missing-variable"));
-  const checked = [...head.findings, ...loaded.findings, ...choice.findings, ...values];
+  const declined = options.skip ?? choice.reason;
+  const unfit = plan && declined === undefined ? publishingProblems(plan) : [];
+  const checked = [...head.findings, ...loaded.findings, ...choice.findings, ...unfit, ...values];
   const before = base && checked.length > 0 ? await checkBase(base, [loaded.config, choice.config], options) : [];
   const drift = await compare({
     head,
@@ -79,7 +82,7 @@ export async function review(options: ReviewOptions): Promise<Review> {
     ...markExisting(checked, before).map((item) => excuseMissing(item, excuses)),
     ...drift.findings,
   ]);
-  const reason = options.skip ?? choice.reason ?? obstacle(checked);
+  const reason = declined ?? obstacle(checked);
   const report: Report = {
     ...emptyReport(subject, options.base),
     findings,

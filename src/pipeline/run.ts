@@ -1,12 +1,19 @@
-import type { Finding } from "../report/finding.js";
+import type { Plan } from "../plan/model.js";
+import { Failure } from "../report/failure.js";
+import { type Finding, finding } from "../report/finding.js";
 import { redactReport } from "../report/redact.js";
 import type { Report, StackReport } from "../report/report.js";
 import { StackFailure } from "../stack/failure.js";
 import type { StartOptions } from "../stack/open-site.js";
+import type { Hosting } from "../stack/preview/host.js";
+import type { Publishing } from "../stack/preview/publishing.js";
 import { type Stack, startStack } from "../stack/start.js";
 import { type Review, review, type ReviewOptions } from "./review.js";
 
-export type RunOptions = ReviewOptions & Omit<StartOptions, "variables" | "secrets">;
+/** How a reviewer gets to open the stack. */
+export type Preview = ({ lifetime: "host" } & Hosting) | ({ lifetime: "tunnel" } & Publishing);
+
+export type RunOptions = Omit<ReviewOptions, "lifetime"> & Omit<StartOptions, "variables" | "secrets"> & { preview?: Preview };
 
 export interface Run {
   /** Redacted. */
@@ -17,32 +24,51 @@ export interface Run {
   secrets: string[];
 }
 
+interface Outcome {
+  stack?: Stack;
+  findings: readonly Finding[];
+  summary: Partial<StackReport>;
+}
+
 /** The whole flow: the review, and then the stack that it planned. */
 export async function run(options: RunOptions): Promise<Run> {
-  const reviewed = await review(options);
-  const { start } = reviewed;
+  const { preview } = options;
+  const reviewed = await review({ ...options, lifetime: preview?.lifetime });
+  const { report, start } = reviewed;
   const secrets = [...reviewed.secrets];
-  if (!start) return { report: reviewed.report, secrets };
-
   const onSecret = (value: string) => {
     secrets.push(value);
     options.onSecret?.(value);
   };
+  const { stack, findings, summary }: Outcome = start
+    ? await attempt(start, { ...options, variables: start.variables, secrets: reviewed.secrets, onSecret }, preview)
+    : { findings: [], summary: {} };
+
+  const link = stack ? linkTo(stack) : await earlierLink(report, preview);
+  const outcome = report.stack && { ...report.stack, ...summary, preview: link };
+  const all = [...report.findings, ...reviewed.tune([...findings])];
+  return { report: redactReport({ ...report, findings: all, stack: outcome }, secrets), stack, secrets };
+}
+
+async function attempt({ plan, unasked }: NonNullable<Review["start"]>, options: StartOptions, preview?: Preview): Promise<Outcome> {
   const began = performance.now();
   try {
-    const stack = await startStack(start.plan, {
-      ...options,
-      variables: start.variables,
-      secrets: reviewed.secrets,
-      onSecret,
-    });
-    const readyMs = Math.round(performance.now() - began);
-    return { report: withOutcome(reviewed, stack.findings, { status: "ready", readyMs }, secrets), stack, secrets };
+    const stack = await start(plan, options, preview);
+    if (typeof stack === "string") return { findings: [], summary: { status: "skipped", reason: stack } };
+    return { stack, findings: stack.findings, summary: { status: "ready", readyMs: Math.round(performance.now() - began) } };
   } catch (error) {
-    if (!(error instanceof StackFailure)) throw error;
-    const findings = start.unasked ? error.findings.map(asUnasked) : [...error.findings];
-    return { report: withOutcome(reviewed, findings, { status: "failed", log: error.log }, secrets), secrets };
+    if (!(error instanceof Failure) && !options.signal?.aborted) throw error;
+    const message = error instanceof Failure ? error.message : "The start was cancelled.";
+    const findings = error instanceof StackFailure ? error.findings : [finding("stack-failed", { file: plan.file, message })];
+    const log = error instanceof StackFailure ? error.log : undefined;
+    return { findings: unasked && !preview ? findings.map(asUnasked) : findings, summary: { status: "failed", log } };
   }
+}
+
+async function start(plan: Plan, options: StartOptions, preview: Preview | undefined): Promise<Stack | string> {
+  if (!preview) return await startStack(plan, options);
+  if (preview.lifetime === "host") return await (await import("../stack/preview/host.js")).hostPreview(plan, options, preview);
+  throw new Failure("TUNNEL");
 }
 
 function asUnasked(item: Finding): Finding {
@@ -51,12 +77,14 @@ function asUnasked(item: Finding): Finding {
   return { ...item, severity: "warning", fix };
 }
 
-function withOutcome(
-  { report, tune }: Review,
-  findings: Finding[],
-  outcome: Partial<StackReport>,
-  secrets: string[],
-): Report {
-  const stack = report.stack && { ...report.stack, ...outcome };
-  return redactReport({ ...report, findings: [...report.findings, ...tune(findings)], stack }, secrets);
+function linkTo({ identity: { lifetime, commit, expires }, previewUrl }: Stack): StackReport["preview"] {
+  if (lifetime === "job" || previewUrl === undefined || expires === undefined) return undefined;
+  return { url: previewUrl, sha: commit, expiresAt: expires };
+}
+
+/** After a push that gives no stack, the preview of an earlier commit stays up. */
+async function earlierLink({ stack }: Report, preview: Preview | undefined): Promise<StackReport["preview"]> {
+  if (!stack || preview?.lifetime !== "host") return undefined;
+  const { currentPreview } = await import("../stack/preview/host.js");
+  return await currentPreview(stack.id, preview.router).catch(() => undefined);
 }

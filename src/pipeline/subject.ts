@@ -30,6 +30,7 @@ function repositoryOf({ root }: Project): string {
   const remote = gitConfig(root, "remote.origin.url") ?? "";
   const named = /^(?:\w+:\/\/[^/]+\/(?:.*\/)?|[^/]+:(?:.*\/)?)([\w.-]+\/[\w.-]+?)(?:\.git)?\/?$/.exec(remote)?.[1];
   if (named !== undefined) return named;
+  if (process.env.GITHUB_REPOSITORY) return process.env.GITHUB_REPOSITORY;
   const common = commonDirectory(root);
   const main = common === undefined ? root : basename(common) === ".git" ? dirname(common) : common;
   return `local-${digest(main, 6)}/${basename(main)}`;

@@ -90,3 +90,8 @@ async function removeStrays(engine: Engine, { strays }: Survey, options: PruneOp
   }
   return strays.map(({ entry }) => `the stray route of \`${entry.id}\``);
 }
+
+/** A phrase for each thing that was pruned. */
+export function phrasesOf({ stacks, others }: Pruned): string[] {
+  return [...stacks.map(({ id, reason }) => `the stack \`${id}\`, because ${reason}`), ...others];
+}

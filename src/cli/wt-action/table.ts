@@ -13,9 +13,10 @@ const OPTIONS: Record<string, Option> = {
   base: { value: "REF", help: "Compare with this commit or branch" },
   "fail-on": { value: "LEVEL", choices: FAIL_ON, help: "Exit 1 on: error (default), warning or never" },
   "postgres-url": { value: "URL", help: "Make databases on this server (default: WT_POSTGRES_URL)" },
+  "caddy-admin": { value: "URL", help: "Also look for stray routes in this Caddy of your own" },
   "dry-run": { help: "Show what would be done, and change nothing" },
   all: { help: "Every stack of this repository" },
-  yes: { short: "y", help: "Remove several stacks without asking" },
+  yes: { short: "y", help: "Remove without asking" },
   lines: { short: "n", value: "N", help: "Lines of each log (default: 100)" },
 };
 
@@ -42,6 +43,15 @@ const COMMANDS: Command[] = [
     help: { summary: "Show every stack, with its status now", example: "wt-action list --json" },
     options: ["postgres-url"],
     run: async (args) => (await import("./commands/list.js")).run(args),
+  },
+  {
+    name: "prune",
+    help: {
+      summary: "Remove this repository's stacks that are closed, expired or half-made",
+      example: "wt-action prune --dry-run",
+    },
+    options: ["yes", "postgres-url", "caddy-admin", "dry-run"],
+    run: async (args) => (await import("./commands/prune.js")).run(args),
   },
   {
     name: "logs",

@@ -1,10 +1,8 @@
 import type { Engine } from "../engine.js";
 import type { Pulling } from "../image.js";
+import { MANAGED } from "./address.js";
 import { type Admin, adminAt } from "./admin.js";
 import { hasManagedCaddy, managedCaddy } from "./managed.js";
-
-/** A router is named by this word, or by the address of the user's own Caddy. */
-export const MANAGED = "managed";
 
 export async function openRouter(engine: Engine, router: string, pulling: Pulling): Promise<Admin> {
   return router === MANAGED ? await managedCaddy(engine, pulling) : adminAt(router);

@@ -1,12 +1,11 @@
-import { createInterface } from "node:readline/promises";
 import { didYouMean } from "../../../contract/hints.js";
 import { Failure, messageOf } from "../../../report/failure.js";
 import { printable } from "../../../report/text.js";
 import { listStacks, type ListedStack } from "../../../stack/list.js";
 import { removeStacks } from "../../../stack/remove.js";
-
 import { UsageError, type Arguments } from "../../program.js";
 import { print, printError, printJson } from "../../terminal.js";
+import { confirm } from "../confirm.js";
 import { stackTable } from "../stack-table.js";
 import { belongsTo, openHere, postgresUrlOf } from "../whose.js";
 
@@ -16,7 +15,7 @@ export async function run(args: Arguments): Promise<number> {
   // An engine that has gone must not keep the processes alive: removal takes what it can, and then says what is left.
   const { stacks: all, problems } = await listStacks(options);
   const stacks = await choose(args, all);
-  if (stacks.length > 1 && !isDryRun && !args.has("yes")) await confirm(stacks);
+  if (stacks.length > 1 && !isDryRun && !args.has("yes")) await confirm(stackTable(stacks), `${stacks.length} stacks`);
 
   const warnings: string[] = [];
   const failures = stacks.length === 0 ? [...problems] : [];
@@ -53,17 +52,4 @@ async function choose(args: Arguments, stacks: readonly ListedStack[]): Promise<
   if (named.length > 0) return named;
   const ids = stacks.map(({ id }) => id);
   throw new Failure(`There is no stack \`${name}\`.${didYouMean(name, ids) || " `wt-action list` shows them all."}`);
-}
-
-async function confirm(stacks: readonly ListedStack[]): Promise<void> {
-  printError(stackTable(stacks));
-  if (!process.stdin.isTTY) throw new Failure(`This would remove ${stacks.length} stacks. Add \`--yes\` to go ahead.`);
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  const closed = new Promise<string>((resolve) => terminal.on("close", () => resolve("")));
-  const answer = await Promise.race([
-    terminal.question(`Remove these ${stacks.length} stacks? [y/N] `).catch(() => ""),
-    closed,
-  ]);
-  terminal.close();
-  if (!/^y(es)?$/i.test(answer.trim())) throw new Failure("Nothing was removed.");
 }

@@ -1,0 +1,27 @@
+import { Failure } from "../report/failure.js";
+import { type GitHub, whyFailed } from "./client.js";
+import { type PullRequest, readPullRequest } from "./pull-request.js";
+
+/** Why a pull request should have no stack, as a phrase. `label` is one that it must bear. */
+export function whyUnwanted(pull: PullRequest, label: string | undefined): string | undefined {
+  if (!pull.open) return "the pull request is closed";
+  if (label === undefined || pull.labels.some((name) => name.toLowerCase() === label.toLowerCase())) return undefined;
+  return `the pull request has no \`${label}\` label`;
+}
+
+/** The same as GitHub has it now, asking once for each pull request. It rejects when GitHub does not say. */
+export function unwantedNow(github: GitHub, label?: string): (pr: number) => Promise<string | undefined> {
+  const answers = new Map<number, Promise<string | undefined>>();
+  const ask = async (pr: number) => {
+    try {
+      return whyUnwanted(await readPullRequest(github, pr), label);
+    } catch (cause) {
+      throw new Failure(`It is not known whether pull request ${pr} is closed: ${whyFailed(cause)}.`, { cause });
+    }
+  };
+  return (pr) => {
+    const answer = answers.get(pr) ?? ask(pr);
+    answers.set(pr, answer);
+    return answer;
+  };
+}
