@@ -28,7 +28,10 @@ export async function publishComment(context: Context, pull: PullRequest, report
   if (inputs.comment === "never" || inputs["dry-run"]) return;
   // Run order cannot tell that a newer commit was clean and so made no comment. The pull request's head can.
   const now = await readPullRequest(github, pull.number).catch(() => pull);
-  if (now.head.sha !== report.sha) return log.info("The pull request has a newer commit, whose run will comment.");
+  if (now.head.sha !== report.sha) {
+    log.info("The pull request has a newer commit, whose run will comment.");
+    return;
+  }
   try {
     const text = renderComment(report, { links: linksOf(event) });
     const create = now.open && (inputs.comment === "always" || hasNews(report));
@@ -38,8 +41,8 @@ export async function publishComment(context: Context, pull: PullRequest, report
     setOutput("comment-url", url);
   } catch (error) {
     const message = `The comment was not posted, so the report is in the job summary: ${whyFailed(error)}.`;
-    if (!isRefusal(error)) return log.annotate("warning", message);
     const cause = trustOf(event, pull).withoutSecrets;
-    log.annotate(cause ? "notice" : "warning", `${message} ${REMEDIES[cause ?? "other"]}`);
+    if (!isRefusal(error)) log.annotate("warning", message);
+    else log.annotate(cause ? "notice" : "warning", `${message} ${REMEDIES[cause ?? "other"]}`);
   }
 }

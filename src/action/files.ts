@@ -12,8 +12,8 @@ import { inWorkspace } from "./inputs.js";
 export function writeReportFile(report: Report): void {
   // Under `command: comment` the input names a file to read.
   const given = getInput("command").toLowerCase() === "comment" ? "" : getInput("report-file");
-  if (given === "") return writeTemporaryReportFile(report);
-  writeReport(inWorkspace(given), report);
+  if (given === "") writeTemporaryReportFile(report);
+  else writeReport(inWorkspace(given), report);
 }
 
 export function writeTemporaryReportFile(report: Report): void {
