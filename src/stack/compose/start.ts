@@ -108,8 +108,10 @@ async function fetchImages(session: Session, model: Model): Promise<void> {
     if (names.length === 0) return;
     site.progress(`${what === "pull" ? "Pulling" : "Building"} ${names.join(", ")}`);
     const { code, log } = await runCompose(session, [`--file=${FILE}`, ...args]);
-    if (code !== 0)
-      throw composeFailure(session, `${what} the image of ${names.map((name) => `\`${name}\``).join(" or ")}`, log);
+    if (code === 0) return;
+    const only = names.length === 1 ? site.plan.services.find(({ name }) => name === names[0]) : undefined;
+    const whose = names.map((name) => `\`${name}\``).join(" or ");
+    throw composeFailure(session, `${what} the image of ${whose}`, log, only?.at);
   };
 
   const services = Object.entries(model.services);
