@@ -60,7 +60,8 @@ export const env = createEnv({
     "envalid.js": `cleanEnv(process.env, { R_ENVALID: str(), D_ENVALID: port({ default: 1 }), O_ENVALID: str({ default: undefined }), R_DEV: str({ devDefault: "a" }) });`,
     "nest.ts": `import { ConfigService } from "@nestjs/config";
 ConfigModule.forRoot({ validationSchema: Joi.object({ O_JOI: Joi.string(), R_JOI: Joi.string().required() }) });
-use(this.config.get<string>("U_NEST"), configService.get("D_NEST", 1), config.getOrThrow("R_NEST"), config.get("a.b"), cache.get("NO_CACHE"));`,
+use(this.config.get<string>("U_NEST"), configService.get("D_NEST", 1), config.getOrThrow("R_NEST"), configService
+  .get("U_WRAPPED_LINE"), config.get("a.b"), cache.get("NO_CACHE"));`,
     "getter.js": `use(env.get("U_ADONIS"), env.get("R_ENV_VAR").required().asString(), env.get("D_ENV_VAR").default("1"));`,
     "convict.js": `convict({ port: { default: 80, env: "D_CONVICT" } });`,
     "worker.ts": `export default { fetch(request, env) { use(env.U_WORKER_TOKEN, env.NO_STORE.get("a")); } };`,
@@ -85,6 +86,8 @@ export function getEnv(name, fallback) {
     "b.ts": `import { getEnv as fromEnv } from "@/lib/read";\nuse(fromEnv("R_RENAMED"), fromEnv("D_GIVEN", "x"));`,
     "c.ts": `import { TOKEN_NAME } from "./lib/keys";\nuse(process.env[TOKEN_NAME]);`,
     "d.ts": `import { Settings } from "./lib/settings";\nuse(settings.get("U_METHOD"), headers.get("NO_HEADER"));`,
+    "table.ts": `const logins = [{ tokenEnv: "U_LABELLED", code: "NO_CODE" }];\nuse(process.env[login.tokenEnv]);`,
+    "pair.ts": `function pair(id, secret) {\n  return [process.env[id], process.env[secret]];\n}\npair("U_FIRST", "U_SECOND");`,
     "e.ts": `import { read } from "some-library";\nread("NO_OTHER");`,
     "f.ts": `import { intEnv } from "./lib/more";\nintEnv("R_TWO_DEEP");`,
     "g.ts": `import { KEYS } from "./lib/keys";\nuse(process.env[KEYS.token]);`,
@@ -131,6 +134,9 @@ s.gsub(/"/, ""); use "#{ENV['U_INTERPOLATED']} ENV['NO_STRING']"
 ENV["NO_BLOCK"]
 =end
 Dotenv.require_keys("R_DOTENV")
+d = ENV.fetch "D_NO_BRACKETS", 1
+NAMES = %w[U_WORD_A U_WORD_B].freeze
+NAMES.each { |name| use ENV[name] }
 `,
     "config/database.yml": `# ENV["NO_YAML"]\npool: <%= ENV.fetch("D_ERB") { 5 } %>\n# <%= ENV["U_IN_YAML_COMMENT"] %> <%# ENV["NO_ERB"] %>\n`,
   },
@@ -195,6 +201,13 @@ fn main<'a>(x: &'a str) {
     use_all(env::var("R_EXPECT").expect("set"), std::env::var("R_TRY")?, env::var("D_OR").unwrap_or_else(|_| "a".into()));
     use_all(env::var("O_OK").ok(), env!("R_MACRO"), option_env!("O_MACRO"), env!("CARGO_PKG_NAME"), r#"env::var("NO_RAW")"#, '"');
     if let Ok(value) = env::var("O_IF") {}
+    use_all(lookup("O_WRAPPED")?);
+}
+fn lookup<T>(key: &str) -> Result<Option<T>>
+where
+    T: FromStr,
+{
+    match env::var(key) {}
 }
 struct Options {
     #[arg(long, env = "D_CLAP", default_value = "1")]

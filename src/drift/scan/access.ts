@@ -15,10 +15,10 @@ export interface Reading {
 
 type Form = Pick<Getter, "loose" | "weak"> & { wrapper?: Wrapper };
 
-const DEFAULT_PARAMETER = /^\$?(?:_?def|fallback|dflt|d$|or$|orElse|otherwise|alt)|Default/;
+const DEFAULT_PARAMETER = /^\$?(?:_?def|fallback|dflt|d$|or$|orElse|otherwise|alt)|[dD]efault/;
 const NAMED_DEFAULT = /^(?:default\w*|fallback)\s*[:=]\s*|^\{[^]*\b(?:default\w*|fallback)\s*:\s*/;
 
-const INSISTING_NAME = /must|requir|throw|assert|ensure|!$/i;
+const INSISTING_NAME = /must|requir|throw|assert|!$/i;
 const ABSENCE_TEST =
   /\bif[ (]+(?:!\$?\w+|not \w+|\$?\w+ (?:is None|===? (?:null|nil|undefined|false|"")))(?: ?[):{|&]| and\b)(?![\s){:]*return)/;
 const CAST = /^(?:bool|int|str|float|list|dict)$/;
@@ -36,8 +36,8 @@ function wrapperOf(source: Source, owner: Definition, key: Key, usage: Usage): W
   // A body that can fail may only be rejecting a malformed value.
   const failure = FAILS.exec(code)?.index;
   const insists =
-    failure !== undefined &&
-    (INSISTING_NAME.test(name) || ABSENCE_TEST.test(code.slice(Math.max(0, failure - 200), failure + 100)));
+    INSISTING_NAME.test(name) ||
+    (failure !== undefined && ABSENCE_TEST.test(code.slice(Math.max(0, failure - 200), failure + 100)));
   const passedOn = fallback && usage.need === "default" ? "unknown" : usage.need;
   return {
     kind: "function",
@@ -108,7 +108,7 @@ export function readCall(reading: Reading, start: number, open: number, callee: 
 }
 
 const METHODS: readonly (readonly [RegExp, Need])[] = [
-  [/^(?:get|getOrDefault|pop)$/, "unknown"],
+  [/^(?:get|getOrDefault)$/, "unknown"],
   [/^(?:fetch|getOrThrow|getValue)$/, "required"],
   [/^(?:has|hasOwnProperty|key\?|has_key\?|include\?|member\?|containsKey)$/, "optional"],
   [/^setdefault$/, "default"],

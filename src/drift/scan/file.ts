@@ -1,7 +1,7 @@
 import { lineFinder } from "../../source/text.js";
 import { ignoredLines } from "../ignore-comment.js";
 import { readCall, readEnvironment, type Reading } from "./access.js";
-import { bracketed, endOf, entriesAt, matchAt, type Range } from "./expression.js";
+import { bracketed, endOf, entriesAt, matchAt, stringsIn, type Range } from "./expression.js";
 import { mask } from "./lexer.js";
 import type { Accessor, DynamicRead, Facts, Language, Mount, Read, Source } from "./model.js";
 import { isUpperName } from "./names.js";
@@ -88,6 +88,18 @@ function readUses(reading: Reading, { accessor, local, receiver }: Visible, defi
   return used;
 }
 
+const LABELLED =
+  /(?:env|Env|ENV)(?:_?(?:[vV]ar(?:iable)?|VAR|[kK]ey|KEY|[nN]ame|NAME))?[sS]? *[:=] *(?:"§+"|\[[\s,"§]{1,500}\])/g;
+
+/** Beside a read of a computed name, `tokenEnv: "TOKEN"` is an entry of the table that it reads by. */
+function readLabelled({ source, facts }: Reading): void {
+  for (const match of source.code.matchAll(LABELLED)) {
+    for (const { value, offset } of stringsIn(source, { start: match.index, end: endOf(match) })) {
+      if (isUpperName(value) && value.includes("_")) facts.reads.push({ name: value, offset, need: "unknown" });
+    }
+  }
+}
+
 function locator({ file, text }: Source) {
   const lineOf = lineFinder(text);
   const ignored = ignoredLines(text);
@@ -124,13 +136,17 @@ export function scanFile(file: string, text: string, language: Language, visible
   // The list grows as it is walked: a wrapper's callers may be wrappers too.
   for (const accessor of facts.accessors) {
     const isFunction = accessor.kind === "function";
-    const id = isFunction ? `${accessor.name}(${accessor.prefix}*${accessor.suffix})` : accessor.name;
+    const id = isFunction
+      ? `${accessor.name}(${accessor.prefix}#${accessor.keyIndex}${accessor.suffix})`
+      : accessor.name;
     if (accessor.name === "" || own.has(id) || own.size === MAX_ACCESSORS) continue;
     own.set(id, accessor);
     const receiver = !isFunction ? /^(?:|this|self)$/ : /env/i.test(accessor.name) ? undefined : OWN_RECEIVER;
     const item = { accessor, local: accessor.name, receiver };
     if (readUses(reading, item, isFunction ? accessor.offset : undefined)) calls.push(accessor.name);
   }
+
+  if (facts.dynamic.some(({ prefix, suffix }) => prefix + suffix === "")) readLabelled(reading);
 
   const locate = locator(source);
   const reads = withoutGuarded(facts.reads).sort((a, b) => a.offset - b.offset);

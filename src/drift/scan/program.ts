@@ -17,7 +17,7 @@ export interface Unit {
   /** What the file does by itself. */
   alone: FileScan | undefined;
   /** The same with other files' accessors, by a description of those. */
-  linked: Map<string, FileScan>;
+  linked?: Map<string, FileScan>;
 }
 
 export interface Program {
@@ -43,7 +43,8 @@ const MAX_NAMESAKES = 50;
 type Entry = readonly Unit[] | "aside" | "none" | "unread";
 
 async function withAccessors(tree: Tree, unit: Unit, accessors: readonly Located<Accessor>[]) {
-  const { file, language, linked } = unit;
+  const { file, language } = unit;
+  const linked = (unit.linked ??= new Map<string, FileScan>());
   const id = JSON.stringify(accessors.map((accessor) => ({ ...accessor, offset: 0, line: 0 })));
   if (!linked.has(id)) {
     const text = (await readText(tree, file))?.text ?? "";
@@ -70,6 +71,7 @@ async function link(tree: Tree, units: readonly Unit[]): Promise<Program["scans"
       }
     }
     for (const unit of units) {
+      if (unit.sketch.handles.size === 0) continue;
       const used: Located<Accessor>[] = [];
       for (const [handle, worthFollowing] of unit.sketch.handles) {
         for (const { accessor, language } of (worthFollowing ? byHandle.get(handle) : undefined) ?? []) {
@@ -114,7 +116,6 @@ export function scanner({ directory, isExcluded, interest }: ScanOptions): Scann
       tooling: role === "tooling" || language.tooling === true,
       sketch: sketchOf(text, interest, language),
       alone: needsLexing(text, language, interest) ? scanFile(file, decode(bytes), language, []) : undefined,
-      linked: new Map(),
     }));
   }
 

@@ -63,12 +63,17 @@ function definitionAt(source: Source, header: RegExpExecArray, typesFirst: boole
 
 /** The strings of the literal at `start`, or else its keys, if all of them look like names. */
 function namesInTable(source: Source, start: number): Name[] {
-  const opener = /^(?:\[\]string|&|new\b[\w[\] ]*|[\w.]{1,20}(?=\())?[[({]/.exec(source.code.slice(start, start + 40));
+  const opener = /^(?:\[\]string|&|%[wi]|new\b[\w[\]<>,() ]*\s*(?=\{)|[\w.]{1,20}(?=\())?[[({]/.exec(
+    source.code.slice(start, start + 100),
+  );
   if (!opener) return [];
   const open = start + opener[0].length - 1;
   const keys =
     opener[0] === "{" ? entriesAt(source, open, TABLE_LIMIT).map(({ key, offset }) => ({ value: key, offset })) : [];
-  const strings = stringsIn(source, { start, end: bracketed(source.code, open, TABLE_LIMIT).end });
+  const range = { start: open, end: bracketed(source.code, open, TABLE_LIMIT).end };
+  const words = () =>
+    [...codeIn(source, range).matchAll(/\w+/g)].map((word) => ({ value: word[0], offset: open + word.index }));
+  const strings = opener[0].startsWith("%") ? words() : stringsIn(source, range);
   const areNames = (names: Name[]) => names.length > 0 && names.every(({ value }) => isUpperName(value));
   return [strings, keys].find(areNames) ?? [];
 }

@@ -17,14 +17,22 @@ export interface Sketch {
 export interface Interest {
   /** Names whose every mention matters. */
   wanted: ReadonlySet<string>;
-  /** Finds those of `wanted` that are not upper-case words. */
-  unusual: RegExp | undefined;
+  /** Between them, these find every wanted name and every word that could be a variable's name. */
+  patterns: readonly RegExp[];
   /** A name about whose reads nothing more needs to be known. */
   isSettled(name: string): boolean;
 }
 
 export function interestIn(wanted: ReadonlySet<string>, isSettled: Interest["isSettled"]): Interest {
-  return { wanted, isSettled, unusual: wordsPattern([...wanted].filter((name) => !IS_WORD.test(name))) };
+  // Words such as JSON and OK abound, so one without an underscore must be wanted, or stand where a name would.
+  const short = [...wanted].filter((name) => IS_WORD.test(name) && !name.includes("_"));
+  const where = [String.raw`_[A-Z0-9]*|(?:["'\`(]|(?:nv|ent|fig)\.)\w+`, ...short].join("|");
+  const unusual = wordsPattern([...wanted].filter((name) => !IS_WORD.test(name)));
+  return {
+    wanted,
+    isSettled,
+    patterns: [new RegExp(`${WORD.source}(?<=${where})`, "g"), ...(unusual ? [unusual] : [])],
+  };
 }
 
 const HANDLE =
@@ -41,26 +49,29 @@ function noteHandle({ handles }: Sketch, identifier: string | undefined, worthFo
   else if (worthFollowing) handles.set(identifier, true);
 }
 
+function noteWord(sketch: Sketch, text: string, word: RegExpExecArray, interest: Interest): void {
+  const name = word[0];
+  if (interest.wanted.has(name)) noteMention(sketch.mentions, text, word);
+  const before = text.charAt(word.index - 1);
+  if (!BEFORE_NAME.has(before)) return;
+
+  const isStem = name.endsWith("_");
+  if (isStem) sketch.stems.push(detached(name));
+  const handle = matchAt(HANDLE, text, word.index);
+  if (handle) {
+    const worthFollowing = !interest.isSettled(name);
+    noteHandle(sketch, handle[1], worthFollowing);
+    noteHandle(sketch, handle[2], worthFollowing);
+  } else if (!isStem && text.charAt(endOf(word)) === before) {
+    const identifier = matchAt(CONSTANT, text, word.index)?.[1];
+    if (identifier !== undefined) sketch.constants.push([detached(identifier), detached(name)]);
+  }
+}
+
 export function sketchOf(text: string, interest: Interest, language: Language): Sketch {
   const sketch: Sketch = { mentions: new Map(), stems: [], handles: new Map(), constants: [] };
-  for (const word of interest.unusual ? text.matchAll(interest.unusual) : []) noteMention(sketch.mentions, text, word);
-  for (let word = matchAt(WORD, text, 0); word; word = WORD.exec(text)) {
-    const [name] = word;
-    if (interest.wanted.has(name)) noteMention(sketch.mentions, text, word);
-    const before = text.charAt(word.index - 1);
-    if (!BEFORE_NAME.has(before)) continue;
-
-    const isStem = name.endsWith("_");
-    if (isStem) sketch.stems.push(detached(name));
-    const handle = matchAt(HANDLE, text, word.index);
-    if (handle) {
-      const worthFollowing = !interest.isSettled(name);
-      noteHandle(sketch, handle[1], worthFollowing);
-      noteHandle(sketch, handle[2], worthFollowing);
-    } else if (!isStem && text.charAt(endOf(word)) === before) {
-      const identifier = matchAt(CONSTANT, text, word.index)?.[1];
-      if (identifier !== undefined) sketch.constants.push([detached(identifier), detached(name)]);
-    }
+  for (const pattern of interest.patterns) {
+    for (let word = matchAt(pattern, text, 0); word; word = pattern.exec(text)) noteWord(sketch, text, word, interest);
   }
 
   let mayRename = false;

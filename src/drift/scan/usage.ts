@@ -94,7 +94,9 @@ export function usageAround(source: Source, language: Language, range: Range, pl
 
   for (const [idiom, need] of language.idioms ?? []) {
     const match = idiom.exec(source.code.slice(range.end, end + 200));
-    if (match) return { ...(need === "default" ? defaultAt(source, range.end + match[0].length) : { need }), type };
+    // What an optional read is then checked for is some other failure.
+    if (match && !(need === "required" && plain.need === "optional"))
+      return { ...(need === "default" ? defaultAt(source, range.end + match[0].length) : { need }), type };
   }
   if (plain.need === "required") return { ...plain, type };
   const assigned = ASSIGNED.exec(before);

@@ -66,8 +66,12 @@ const ENV_GETTERS: Getter[] = [
   { callee: /(?<![\w$.])(?:Netlify\.)?[eE]nv\.get\((?=\s*")/g, need: "unknown", loose: true },
 ];
 const NEST_GETTERS: Getter[] = [
-  { callee: /\b\w{0,30}[cC]onfig(?:Service)?\.get(?:<[^()\n]{1,60}>)?\(/g, need: "unknown", loose: true },
-  { callee: /\b\w{0,30}[cC]onfig(?:Service)?\.getOrThrow(?:<[^()\n]{1,60}>)?\(/g, need: "required", loose: true },
+  { callee: /\b\w{0,30}[cC]onfig(?:Service)?\s{0,40}\.get(?:<[^()\n]{1,60}>)?\(/g, need: "unknown", loose: true },
+  {
+    callee: /\b\w{0,30}[cC]onfig(?:Service)?\s{0,40}\.getOrThrow(?:<[^()\n]{1,60}>)?\(/g,
+    need: "required",
+    loose: true,
+  },
 ];
 
 function getters({ text, code }: Source): Getter[] {
@@ -86,7 +90,7 @@ export const javascript: Language = {
   name: "JavaScript",
   files: /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|astro)$/,
   trigger:
-    /\.env\b|\benv(?=\.[A-Zg]|: ["']|["']\]| *\} *(?:from ["'](?:node:|process|bun)|= *process))|[a-z]Env\(|ProcessEnv|Env\.(?:get|schema)|\$env\/|astro:env|envField|onfig(?:Service)?\.get(?:OrThrow)?(?:<\w+>)?(?=\(\s*["'][A-Z])|runtimeConfig|validationSchema|[eE]nv\w{0,20}Schema|prisma\/config/g,
+    /\.env\b|\benv(?=\.[A-Zg]|: ["'{]|["']\]| *\} *(?:from ["'](?:node:|process|bun)|= *process))|[a-z]Env\(|ProcessEnv|Env\.(?:get|schema)|\$env\/|astro:env|envField|onfig(?:Service)?\s{0,40}\.get(?:OrThrow)?(?:<\w+>)?(?=\(\s*["'][A-Z])|runtimeConfig|validationSchema|[eE]nv\w{0,20}Schema|prisma\/config/g,
   syntax: (file) => (/\.(?:vue|svelte|astro)$/.test(file) ? COMPONENT : PLAIN),
   environment: { pattern: environment, index: "unknown", properties: true },
   getters,

@@ -1,7 +1,8 @@
-import { bracketed, endOf, stringsIn } from "../expression.js";
+import { bracketed, endOf, stringAt, stringsIn } from "../expression.js";
 import { BACKSLASH, delimiterEnd, heredocEnd, SINGLE_QUOTED, type Span, type Syntax } from "../lexer.js";
-import type { Language } from "../model.js";
+import type { Language, Usage } from "../model.js";
 import { isName } from "../names.js";
+import { defaultAt } from "../usage.js";
 
 const INTERPOLATED = { kind: "string", escape: BACKSLASH, interpolation: /#\{/ } as const;
 
@@ -30,6 +31,11 @@ export const ruby: Language = {
   environment: { pattern: () => /\bENV\b/g, index: "unknown" },
   functions: /\bdef (?:self\.)?(\w+[?!]?)\(/g,
   scan(source, facts) {
+    for (const call of source.code.matchAll(/\bENV\.fetch (?=("§+"(,)?))/g)) {
+      const name = stringAt(source, endOf(call)) ?? "";
+      const usage: Usage = call[2] ? defaultAt(source, endOf(call) + (call[1]?.length ?? 0)) : { need: "required" };
+      if (isName(name)) facts.reads.push({ ...usage, name, offset: call.index });
+    }
     for (const call of source.code.matchAll(/\bDotenv\.require_keys\(/g)) {
       const range = { start: call.index, end: bracketed(source.code, endOf(call) - 1).end };
       for (const { value, offset } of stringsIn(source, range)) {

@@ -64,6 +64,7 @@ export const rust: Language = {
   scan(source, facts) {
     readFields(source, facts);
     // The config and figment crates map every variable with a prefix onto a struct.
+    if (!/\b(?:config|figment)::/.test(source.code)) return;
     for (const call of source.code.matchAll(
       /\bEnvironment::(?:with_prefix|default|new)\(|\bEnv::(?:prefixed|raw)\(/g,
     )) {
