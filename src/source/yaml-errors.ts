@@ -28,6 +28,13 @@ const ADVICE: Partial<Record<ErrorCode, Advice>> = {
   KEY_OVER_1024_CHARS: ["a key is longer than 1,024 characters", "Shorten the key."],
 };
 
+/** Text copied from a web page or a chat is often indented with these, which YAML takes for part of the key. */
+export const SPECIAL_INDENT = /^ *[\u00a0\u2000-\u200b\u3000]/m;
+
+export function specialSpace(offset: number): Refusal {
+  return new Refusal("A no-break or other special space is used for indentation.", "Indent with plain spaces.", offset);
+}
+
 export function syntaxRefusal(error: YAMLError, text: string): Refusal {
   const refuse = ([cause, fix]: Advice, offset: number) =>
     new Refusal(`This is not valid YAML: ${cause}.`, fix, offset);
@@ -37,10 +44,8 @@ export function syntaxRefusal(error: YAMLError, text: string): Refusal {
 
   const tab = /^ *\t[ \t]*[^\s#]/m.exec(nearby);
   if (tab) return refuse(TAB, lineStart + tab.index);
-  const oddSpace = /^ *[\u00a0\u2000-\u200b\u3000]/m.exec(nearby);
-  if (oddSpace) {
-    return refuse(["a no-break or other special space is used for indentation", TAB[1]], lineStart + oddSpace.index);
-  }
+  const oddSpace = SPECIAL_INDENT.exec(nearby);
+  if (oddSpace) return specialSpace(lineStart + oddSpace.index);
   const closing = /^Missing closing (["'])/.exec(error.message)?.[1];
   if (closing) return refuse(UNCLOSED, text.lastIndexOf(closing, offset - 1));
   if (/^Flow .* end with a/.test(error.message)) return refuse(UNCLOSED, text.slice(0, offset).trimEnd().length);

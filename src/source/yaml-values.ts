@@ -2,6 +2,7 @@ import { isAlias, isMap, isScalar, isSeq, type Alias, type ParsedNode, type Scal
 import { isMapping, mapping, Refusal, reportDuplicate, sequence, tooDeep } from "./document.js";
 import type { Located, Reporter } from "./document.js";
 import { formatCount, LIMITS } from "./limits.js";
+import { SPECIAL_INDENT, specialSpace } from "./yaml-errors.js";
 
 export interface YamlOptions {
   /** `text` gives every scalar but null as it was typed: `010`, `true`, `1.0`. */
@@ -96,6 +97,7 @@ export function valueReader(report: Reporter, options: YamlOptions): (root: Pars
 
   function keyText(key: ParsedNode, depth: number): string {
     const { value, offset } = read(key, depth + 1);
+    if (isScalar(key) && key.type === "PLAIN" && SPECIAL_INDENT.test(key.source)) throw specialSpace(offset);
     if (isScalar(key)) return key.source;
     if (typeof value === "string" || typeof value === "number") return String(value);
     const message = "A list or mapping stands where a key should, as happens when a value starts with `{{`.";
