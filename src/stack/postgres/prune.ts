@@ -1,10 +1,10 @@
-import type { Engine } from "../engine.js";
+import { unless, type Engine } from "../engine.js";
 import { findNetworks } from "../inventory.js";
 import { resourceName, type Identity } from "../labels.js";
 import type { Client } from "./connection.js";
 import { listTenants } from "./marks.js";
 import { onExternalServer, onSharedServer } from "./remove.js";
-import { findSharedContainers, unless, type SharedContainer } from "./shared-container.js";
+import { findSharedContainers, type SharedContainer } from "./shared-container.js";
 import { dropUnusedTemplates } from "./template.js";
 import { dropTenant, tryLock, unlock } from "./tenants.js";
 

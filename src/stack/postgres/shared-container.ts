@@ -3,7 +3,7 @@ import type { PlannedDatabase } from "../../plan/model.js";
 import { LOOPBACK } from "../../plan/render.js";
 import { attachContainer } from "../container-handle.js";
 import { LOG_OPTIONS } from "../container.js";
-import { statusOf, type Engine } from "../engine.js";
+import { statusOf, unless, type Engine } from "../engine.js";
 import { reasonOf, saysPortIsTaken, StackFailure } from "../failure.js";
 import type { Site } from "../site.js";
 import { until } from "../waiting.js";
@@ -150,11 +150,4 @@ async function create(
     },
   });
   return id;
-}
-
-/** For `catch`: lets this one status of the engine's pass. */
-export function unless(status: number): (error: unknown) => void {
-  return (error) => {
-    if (statusOf(error) !== status) throw error;
-  };
 }
