@@ -132,7 +132,9 @@ describe("mistakes", () => {
   });
 
   test("an empty file is a warning", async () => {
-    expect((await read("")).findings).toMatchObject([{ rule: "config-warning", message: "The Compose file starts no service." }]);
+    expect((await read("")).findings).toMatchObject([
+      { rule: "config-warning", message: "The Compose file starts no service." },
+    ]);
   });
 
   test("files that include each other are an error", async () => {
