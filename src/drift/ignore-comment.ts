@@ -21,7 +21,8 @@ export function ignoredLines(text: string): Set<number> {
 export async function withoutIgnored(findings: readonly Finding[], tree: Tree): Promise<Finding[]> {
   const ignored = new Map<string | undefined, Set<number>>();
   for (const { file } of findings) {
-    if (file !== undefined && !ignored.has(file)) ignored.set(file, ignoredLines((await readText(tree, file))?.text ?? ""));
+    if (file !== undefined && !ignored.has(file))
+      ignored.set(file, ignoredLines((await readText(tree, file))?.text ?? ""));
   }
   return findings.filter(({ rule, file, line = 0 }) => rule === "config-error" || !ignored.get(file)?.has(line));
 }

@@ -1,5 +1,5 @@
-import { lstatSync, readFileSync, realpathSync, type Stats } from "node:fs";
-import { isAbsolute, join, relative } from "node:path";
+import { closeSync, constants, lstatSync, openSync, readFileSync, readSync, realpathSync, type Stats } from "node:fs";
+import { isAbsolute, join, relative, sep } from "node:path";
 import { codeOf } from "../report/failure.js";
 import { gitRecords } from "./git.js";
 import { LIMITS } from "./limits.js";
@@ -18,14 +18,19 @@ export function directoryTree(root: string, isGit: boolean): Tree {
     return real;
   }
 
-  function locate(path: string): { real: string; stats: Stats } | undefined {
+  /** The path on disk, with every link followed but its last part's. */
+  function entryOf(path: string): string {
     const normal = confine(path);
     if (normal === undefined) throw outside(path);
     const slash = normal.lastIndexOf("/");
     const folder = normal.slice(0, Math.max(slash, 0));
     const realFolder = realFolders.get(folder) ?? follow(join(root, folder), path);
     realFolders.set(folder, realFolder);
-    const entry = join(realFolder, normal.slice(slash + 1));
+    return realFolder + sep + normal.slice(slash + 1);
+  }
+
+  function locate(path: string): { real: string; stats: Stats } | undefined {
+    const entry = entryOf(path);
     const stats = lstatSync(entry, { throwIfNoEntry: false });
     if (!stats?.isSymbolicLink()) return stats && { real: entry, stats };
     const real = follow(entry, path);
@@ -44,6 +49,8 @@ export function directoryTree(root: string, isGit: boolean): Tree {
 
   function read(path: string, maxBytes: number): Uint8Array | undefined {
     try {
+      const small = readSmall(entryOf(path));
+      if (small && small.length <= maxBytes) return small;
       const found = locate(path);
       if (!found?.stats.isFile()) return undefined;
       if (found.stats.size > maxBytes) throw tooLarge(path, maxBytes);
@@ -68,6 +75,24 @@ export function directoryTree(root: string, isGit: boolean): Tree {
     kind: (path) => Promise.resolve(kind(path)),
     read: (path, maxBytes = LIMITS.fileBytes) => new Promise((done) => done(read(path, maxBytes))),
   };
+}
+
+const scratch = Buffer.allocUnsafeSlow(64 * 1024);
+
+/** An ordinary small file in three system calls, for scans of thousands. Undefined for anything else. */
+function readSmall(entry: string): Uint8Array | undefined {
+  // Windows cannot be told not to follow a link.
+  if (process.platform === "win32") return undefined;
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(entry, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+    const length = readSync(descriptor, scratch, 0, scratch.length, 0);
+    return length < scratch.length ? Buffer.from(scratch.subarray(0, length)) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
 }
 
 async function listWithGit(root: string, isFile: (path: string) => boolean): Promise<string[] | undefined> {

@@ -108,7 +108,9 @@ export async function readDocument(
   parse: (file: string, text: string) => Parsed,
 ): Promise<Parsed | undefined> {
   const read = await readText(tree, file);
-  return read?.text === undefined ? read : parse(file, read.text);
+  if (read?.text === undefined) return read;
+  const { document, problems } = parse(file, read.text);
+  return { document, problems: [...read.problems, ...problems] };
 }
 
 function toDocument(file: string, root: Located, lineOf: (offset: number) => number): Document {

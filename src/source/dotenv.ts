@@ -35,8 +35,9 @@ const BASE64_TAIL = /^\s*(?=\w*[a-z])(?=\w*[A-Z\d])([A-Za-z\d]+==|[A-Za-z\d]{19,
 /** Undefined when the file is absent. */
 export async function readDotenv(tree: Tree, file: string): Promise<Dotenv | undefined> {
   const read = await readText(tree, file);
-  if (read?.text === undefined) return read && { entries: [], findings: asFindings(read.problems, "config") };
-  return parseDotenv(file, read.text, read.encoding);
+  if (!read) return undefined;
+  const { entries, findings } = parseDotenv(file, read.text ?? "", read.encoding);
+  return { entries, findings: [...asFindings(read.problems, "config"), ...findings] };
 }
 
 export function parseDotenv(file: string, rawText: string, encoding?: Encoding): Dotenv {

@@ -2,8 +2,12 @@ import { posix } from "node:path";
 import { formatBytes } from "./limits.js";
 import { Unreadable } from "./tree.js";
 
+/** Most paths have no part that starts with a dot, and are normal as they are. */
+const PLAIN = /^[\w-][\w.-]*(?:\/[\w-][\w.-]*)*$/;
+
 /** The path in its normal form, or undefined if it leaves the repository's files. */
 export function confine(path: string): string | undefined {
+  if (PLAIN.test(path)) return path;
   const slashed = path.replaceAll("\\", "/");
   if (/^(\/|[A-Za-z]:\/)|\0/.test(slashed)) return undefined;
   const normal = posix.normalize(slashed).replace(/\/$/, "");

@@ -7,6 +7,8 @@ export type Encoding = "UTF-8" | "UTF-8 with a byte-order mark" | "UTF-16LE" | "
 /** Bytes 0x80 to 0x9F, where Windows-1252 differs from Latin-1. Some versions of Node's own decoder get them wrong. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
+const SEQUENCE_OR_BYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
 function encodingOf(bytes: Uint8Array): Encoding {
   const [a, b, c, d] = bytes;
   // Without a mark, UTF-16 shows in the zero halves of its first two characters.
@@ -26,10 +28,26 @@ function characters(bytes: Uint8Array, encoding: Encoding): string {
         .swap16()
         .toString("utf16le");
     case "Windows-1252":
-      return buffer.toString("latin1").replace(/[\x80-\x9f]/g, (it) => WINDOWS_1252.charAt(it.charCodeAt(0) - 0x80));
+      return mixedText(buffer.toString("latin1"));
     default:
       return buffer.toString("utf8");
   }
+}
+
+/** Windows-1252, unless it is UTF-8 that another editor added a few bytes to. */
+function mixedText(latin1: string): string {
+  const western = (text: string) => text.replace(/[\x80-\x9f]/g, (it) => WINDOWS_1252.charAt(it.charCodeAt(0) - 0x80));
+  const sample = latin1.slice(0, 65_536).match(SEQUENCE_OR_BYTE) ?? [];
+  if (sample.filter((it) => it.length > 1).length * 2 <= sample.length) return western(latin1);
+  return latin1.replace(SEQUENCE_OR_BYTE, (it) => (it.length > 1 ? Buffer.from(it, "latin1").toString() : western(it)));
+}
+
+/** Western languages have no such runs of accents and signs. */
+function codePageDoubt(file: string, text: string): Problem[] {
+  const offset = text.search(/[\xa1-\xff]{4}/);
+  if (offset === -1) return [];
+  const message = `\`${file}\` is not UTF-8, and seems not to be Windows-1252 either, so its text may be misread.`;
+  return [{ level: "warning", message, fix: "Save it as UTF-8.", file, line: lineFinder(text)(offset) }];
 }
 
 /** Without a byte-order mark, and with LF line ends. */
@@ -55,7 +73,8 @@ export async function readText(tree: Tree, file: string, maxBytes?: number): Pro
     const bytes = await tree.read(file, maxBytes);
     if (!bytes) return undefined;
     const encoding = encodingOf(bytes);
-    return { text: decode(bytes, encoding), encoding, problems: [] };
+    const text = decode(bytes, encoding);
+    return { text, encoding, problems: encoding === "Windows-1252" ? codePageDoubt(file, text) : [] };
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     return { problems: [{ level: "error", message: error.message, fix: error.fix, file }] };

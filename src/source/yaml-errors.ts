@@ -46,6 +46,9 @@ export function syntaxRefusal(error: YAMLError, text: string): Refusal {
   if (tab) return refuse(TAB, lineStart + tab.index);
   const oddSpace = SPECIAL_INDENT.exec(nearby);
   if (oddSpace) return specialSpace(lineStart + oddSpace.index);
+  if (/:\u00a0/.test(nearby)) return refuse(["a no-break space follows a colon", "Use a plain space."], offset);
+  const fence = text.search(/^```/m);
+  if (fence !== -1) return refuse(["it holds a Markdown code fence", "Remove the lines of three backticks."], fence);
   const closing = /^Missing closing (["'])/.exec(error.message)?.[1];
   if (closing) return refuse(UNCLOSED, text.lastIndexOf(closing, offset - 1));
   if (/^Flow .* end with a/.test(error.message)) return refuse(UNCLOSED, text.slice(0, offset).trimEnd().length);

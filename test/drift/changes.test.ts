@@ -31,7 +31,12 @@ test("each change to a variable is one finding, breaking only if a working envir
     ["", "minLength: 32", BREAKING, "now has a minimum length of 32"],
     ["type: url, schemes: [http, https]", "type: url, schemes: [https]", BREAKING, "no longer allows `http:`"],
     ["required: false", "requiredWhen: { variable: V0 }", BREAKING, "is now required when `V0` is set"],
-    ["requiredWhen: { profile: [a, b] }", "requiredWhen: { profile: [a] }", HARMLESS, "is now required only when the profile is `a`"],
+    [
+      "requiredWhen: { profile: [a, b] }",
+      "requiredWhen: { profile: [a] }",
+      HARMLESS,
+      "is now required only when the profile is `a`",
+    ],
     ["", open, HARMLESS, "is no longer sensitive"],
     ["required: false", "deprecated: true", HARMLESS, "is now deprecated"],
   ];
@@ -59,7 +64,14 @@ test("a sensitive default is never printed, even once it is no longer sensitive"
 test("a declared or evident rename is one finding, and unrelated names are not paired", async () => {
   const { said } = await changes(
     { ALPHA: "", DB_URL: "", STRIPE_KEY: "", MAILER: "description: Sends the mail", SMTP_HOST: "", REDIS_URL: "" },
-    { OMEGA: "renamedFrom: ALPHA", DATABASE_URL: "", STRIPE_SECRET_KEY: "", POSTMAN: "description: Sends the mail", SMTP_PORT: "", SENTRY_URL: "" },
+    {
+      OMEGA: "renamedFrom: ALPHA",
+      DATABASE_URL: "",
+      STRIPE_SECRET_KEY: "",
+      POSTMAN: "description: Sends the mail",
+      SMTP_PORT: "",
+      SENTRY_URL: "",
+    },
   );
   expect(said.map(([, message]) => message).sort()).toEqual([
     "`DATABASE_URL` looks renamed from `DB_URL`.",
@@ -84,7 +96,11 @@ test("a first contract breaks only for names that the base had never heard of", 
 
 test("deleting the contract is reported, with the names that nothing declares any more", async () => {
   const { of } = await drift({ [FILE]: contract({ A: "", B: "" }), ".env.example": "A=\n" }, { [FILE]: null });
-  expect(of(BREAKING, HARMLESS).map(({ message }) => message).sort()).toEqual([
+  expect(
+    of(BREAKING, HARMLESS)
+      .map(({ message }) => message)
+      .sort(),
+  ).toEqual([
     "The contract `.envctl.yaml` is removed, so only the names in `.env.example` are checked.",
     "`B` is no longer declared.",
   ]);
@@ -100,7 +116,10 @@ test("the change is printed as text, Markdown and SARIF, and fails at the level 
   const repo = repository({ [FILE]: contract({ A: "" }) });
   repo.write({ [FILE]: contract({ A: "", STRIPE_KEY: "" }) });
   const run = (...args) => envctl(["drift", "--base", "main", ...args], { cwd: repo.root });
-  expect(await run("--fail-on", "warning")).toMatchObject({ code: 1, stdout: expect.stringContaining(".envctl.yaml:4") });
+  expect(await run("--fail-on", "warning")).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining(".envctl.yaml:4"),
+  });
   expect(await run("--output", "markdown")).toMatchObject({ code: 0, stdout: expect.stringMatching(/\|.*STRIPE_KEY/) });
   expect((await run("--output", "sarif")).json().runs[0].results).toMatchObject([{ ruleId: BREAKING }]);
 });

@@ -14,30 +14,78 @@ const resource = (kind, name, rest) => `apiVersion: v1\nkind: ${kind}\nmetadata:
 
 test.each([
   ["dotenv", { "prod.env": "export A=1\nB=\n# C=1\n" }],
-  ["Compose", { "compose.yaml": "x: &x { A: 1 }\nservices:\n  web: { environment: { <<: *x }, env_file: web.env }\n", "web.env": "B=1" }],
+  [
+    "Compose",
+    {
+      "compose.yaml": "x: &x { A: 1 }\nservices:\n  web: { environment: { <<: *x }, env_file: web.env }\n",
+      "web.env": "B=1",
+    },
+  ],
   ["a Compose list", { "stack.yml": "services:\n  web: { environment: [A, B=1] }\n" }],
-  ["Kubernetes", { "k8s.yaml": `${pod("env: [{ name: A }], envFrom: [{ configMapRef: { name: used } }]")}---\n${resource("ConfigMap", "used", "data: { B: x }")}---\n${resource("ConfigMap", "unused", "data: { C: x }")}` }],
-  ["Kubernetes with a dangling key", { "k8s.yaml": `${pod("env: [{ name: A }, { name: B, valueFrom: { secretKeyRef: { name: s, key: b } } }, { name: C, valueFrom: { configMapKeyRef: { name: m, key: c } } }]")}---\n${resource("ConfigMap", "m", "data: { other: x }")}` }],
-  ["a sealed Secret", { "k8s.yaml": `${pod("envFrom: [{ secretRef: { name: s } }]")}---\n${resource("SealedSecret", "s", "spec: { encryptedData: { A: x, B: x } }")}` }],
-  ["Kustomize", { "kustomization.yaml": "configMapGenerator: [{ name: m, literals: [A=1], envs: [m.env] }]", "m.env": "B=1" }],
-  ["a workflow", { "deploy.yml": "on: push\nenv: { A: 1 }\njobs:\n  live: { environment: production, steps: [{ run: fly secrets set B=$X }] }\n  other: { environment: staging, env: { C: 1 } }\n" }],
+  [
+    "Kubernetes",
+    {
+      "k8s.yaml": `${pod("env: [{ name: A }], envFrom: [{ configMapRef: { name: used } }]")}---\n${resource("ConfigMap", "used", "data: { B: x }")}---\n${resource("ConfigMap", "unused", "data: { C: x }")}`,
+    },
+  ],
+  [
+    "Kubernetes with a dangling key",
+    {
+      "k8s.yaml": `${pod("env: [{ name: A }, { name: B, valueFrom: { secretKeyRef: { name: s, key: b } } }, { name: C, valueFrom: { configMapKeyRef: { name: m, key: c } } }]")}---\n${resource("ConfigMap", "m", "data: { other: x }")}`,
+    },
+  ],
+  [
+    "a sealed Secret",
+    {
+      "k8s.yaml": `${pod("envFrom: [{ secretRef: { name: s } }]")}---\n${resource("SealedSecret", "s", "spec: { encryptedData: { A: x, B: x } }")}`,
+    },
+  ],
+  [
+    "Kustomize",
+    { "kustomization.yaml": "configMapGenerator: [{ name: m, literals: [A=1], envs: [m.env] }]", "m.env": "B=1" },
+  ],
+  [
+    "a workflow",
+    {
+      "deploy.yml":
+        "on: push\nenv: { A: 1 }\njobs:\n  live: { environment: production, steps: [{ run: fly secrets set B=$X }] }\n  other: { environment: staging, env: { C: 1 } }\n",
+    },
+  ],
   ["Fly", { "fly.toml": 'app = "shop"\n[env]\nA = "1"\n[build.args]\nB = "1"\n' }],
-  ["Render", { "render.yaml": "services: [{ envVars: [{ key: A, sync: false }, { fromGroup: g }] }]\nenvVarGroups: [{ name: g, envVars: [{ key: B }] }]\n" }],
-  ["Heroku", { "app.json": '{ "env": { "A": "1", "B": { "generator": "secret" } }, "addons": ["heroku-postgresql"] }' }],
-  ["Wrangler", { "wrangler.toml": '[vars]\nC = "1"\n[env.production]\nvars = { A = "1" }\nkv_namespaces = [{ binding = "B" }]\n' }],
+  [
+    "Render",
+    {
+      "render.yaml":
+        "services: [{ envVars: [{ key: A, sync: false }, { fromGroup: g }] }]\nenvVarGroups: [{ name: g, envVars: [{ key: B }] }]\n",
+    },
+  ],
+  [
+    "Heroku",
+    { "app.json": '{ "env": { "A": "1", "B": { "generator": "secret" } }, "addons": ["heroku-postgresql"] }' },
+  ],
+  [
+    "Wrangler",
+    { "wrangler.toml": '[vars]\nC = "1"\n[env.production]\nvars = { A = "1" }\nkv_namespaces = [{ binding = "B" }]\n' },
+  ],
   ["Wrangler's JSON", { "wrangler.jsonc": '{ // Comment\n"vars": { "A": "1" }, "secrets": { "required": ["B"] }, }' }],
   ["a Dockerfile", { Dockerfile: "FROM x\nARG C\nENV A=1 \\\n  B=2\n" }],
 ])("a required variable that %s lacks is an error that names the file", async (_, files) => {
   const [file] = Object.keys(files);
   const { of, code } = await drift({ ...declaring(file), ...files });
-  expect(of(RULE, "config-warning")).toMatchObject([{ rule: RULE, severity: "error", variable: "C", file, fix: expect.stringContaining(file) }]);
+  expect(of(RULE, "config-warning")).toMatchObject([
+    { rule: RULE, severity: "error", variable: "C", file, fix: expect.stringContaining(file) },
+  ]);
   expect(code).toBe(1);
 });
 
 test.each([
   ["a Secret kept elsewhere", "k8s.yaml", pod("env: [{ name: A }], envFrom: [{ secretRef: { name: api } }]")],
   ["an env file on the server", "compose.yaml", "services: { web: { environment: [A], env_file: [.env] } }"],
-  ["a Helm template", "chart.yaml", "env:\n  - name: A\n  {{- range .Values.env }}\n  - name: {{ .name }}\n  {{- end }}\n"],
+  [
+    "a Helm template",
+    "chart.yaml",
+    "env:\n  - name: A\n  {{- range .Values.env }}\n  - name: {{ .name }}\n  {{- end }}\n",
+  ],
   ["a group kept at Render", "render.yaml", "services: [{ envVars: [{ key: A }, { fromGroup: g }] }]"],
   ["all of a repository's secrets", "w.yml", "jobs: { a: { env: { A: 1, ALL: '${{ toJSON(secrets) }}' } } }"],
   ["Fly's secrets", "fly.toml", '[env]\nA = "1"'],
@@ -68,7 +116,14 @@ environments:
     { [FILE]: contract({ OLD: "" }, environments), "deploy/production/app.env": "X=1" },
     { [FILE]: contract({ OLD: "", NEW: "" }, environments) },
   );
-  expect(of(RULE).map(({ variable, existing }) => [variable, existing]).sort()).toEqual([["NEW", undefined], ["OLD", true]]);
+  expect(
+    of(RULE)
+      .map(({ variable, existing }) => [variable, existing])
+      .sort(),
+  ).toEqual([
+    ["NEW", undefined],
+    ["OLD", true],
+  ]);
   expect(data.environments).toEqual({
     names: ["production", "staging", "worker"],
     rows: [{ variable: "NEW", required: true, cells: ["unset", "set", "not-needed"] }],

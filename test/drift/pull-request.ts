@@ -11,8 +11,19 @@ export function contract(variables, rest = "") {
 export async function drift(files, changes?, { env = {}, args = [] } = {}) {
   const repo = repository(files);
   if (changes) repo.commit(changes);
-  const result = await envctl(["drift", "--json", ...(changes ? ["--base", "HEAD~1"] : []), ...args], { cwd: repo.root, env });
+  const result = await envctl(["drift", "--json", ...(changes ? ["--base", "HEAD~1"] : []), ...args], {
+    cwd: repo.root,
+    env,
+  });
   const { data } = result.json();
   const of = (...rules) => data.findings.filter(({ rule }) => rules.includes(rule));
-  return { ...result, data, of, names: (...rules) => of(...rules).map(({ variable }) => variable).sort() };
+  return {
+    ...result,
+    data,
+    of,
+    names: (...rules) =>
+      of(...rules)
+        .map(({ variable }) => variable)
+        .sort(),
+  };
 }

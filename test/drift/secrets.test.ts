@@ -53,7 +53,10 @@ test("placeholders, defaults, settings and development values are not secrets", 
     SESSION_SECRET: "generate_a_new_key",
     SIGNING_KEY: random("tests"),
   };
-  const variables = { ...Object.fromEntries(Object.keys(env).map((name) => [name, ""])), PRESET_KEY: `default: ${env.PRESET_KEY}` };
+  const variables = {
+    ...Object.fromEntries(Object.keys(env).map((name) => [name, ""])),
+    PRESET_KEY: `default: ${env.PRESET_KEY}`,
+  };
   const { of } = await drift(
     {
       [FILE]: contract(variables),
@@ -76,8 +79,18 @@ test("a file that git does not track is not committed", async () => {
 });
 
 test("a secret is existing only while it is the same one", async () => {
-  const { of } = await drift({ ".env": `A=${TOKEN}\nB=ghp_${random("old")}` }, { ".env": `\nA=${TOKEN}\nB=ghp_${random("new")}` });
-  expect(of(RULE).map(({ variable, existing }) => [variable, existing]).sort()).toEqual([["A", true], ["B", undefined]]);
+  const { of } = await drift(
+    { ".env": `A=${TOKEN}\nB=ghp_${random("old")}` },
+    { ".env": `\nA=${TOKEN}\nB=ghp_${random("new")}` },
+  );
+  expect(
+    of(RULE)
+      .map(({ variable, existing }) => [variable, existing])
+      .sort(),
+  ).toEqual([
+    ["A", true],
+    ["B", undefined],
+  ]);
 });
 
 test("a variable under a public prefix is an error only if it is marked or plainly named as secret", async () => {

@@ -25,7 +25,9 @@ test("a template that kept a variable's old name gets one finding", async () => 
 test("another project's template is not this one's", async () => {
   const files = { [FILE]: contract({ A: "" }), [`web/${FILE}`]: contract({ B: "" }), "web/.env.example": "B=\nC=\n" };
   expect((await drift(files)).names(RULE)).toEqual([]);
-  expect((await drift(files, undefined, { args: ["-C", "web"] })).of(RULE)).toMatchObject([{ variable: "C", file: "web/.env.example" }]);
+  expect((await drift(files, undefined, { args: ["-C", "web"] })).of(RULE)).toMatchObject([
+    { variable: "C", file: "web/.env.example" },
+  ]);
 });
 
 test.each([".env.example", ".example.env", "docker/.env.template"])("with no contract, %s stands in", async (file) => {
@@ -40,7 +42,10 @@ test.each([".env.example", ".example.env", "docker/.env.template"])("with no con
 });
 
 test("a template with a conflict in it is an error, and removes nothing", async () => {
-  const { data } = await drift({ ".env.example": "A=\n" }, { ".env.example": "<<<<<<< HEAD\nA=\n=======\n>>>>>>> b\n" });
+  const { data } = await drift(
+    { ".env.example": "A=\n" },
+    { ".env.example": "<<<<<<< HEAD\nA=\n=======\n>>>>>>> b\n" },
+  );
   expect(data.findings).toMatchObject([{ rule: "config-error", file: ".env.example", line: 1 }]);
 });
 
@@ -55,7 +60,10 @@ test("drift that the base has too is existing, even on another line, and fails n
 
 test("names, files and lines can be ignored, and a rule given another severity", async () => {
   const { of, code } = await drift({
-    [FILE]: contract({ A: "" }, "drift:\n  ignore: [LEGACY_*]\n  exclude: [.env.old.*]\n  rules: { template-drift: error, ambiguous-dotenv: off }\n"),
+    [FILE]: contract(
+      { A: "" },
+      "drift:\n  ignore: [LEGACY_*]\n  exclude: [.env.old.*]\n  rules: { template-drift: error, ambiguous-dotenv: off }\n",
+    ),
     ".env.example": "A=a#b\nLEGACY_X=\nB= # envctl-ignore\n# envctl-ignore\nC=\nD=\n",
     ".env.old.example": "E=\n",
   });

@@ -24,6 +24,7 @@ describe("a file reads the same however it was saved", () => {
     ["UTF-16LE without a mark", utf16(text)],
     ["UTF-16BE without a mark", utf16(text).swap16()],
     ["Windows-1252", Buffer.from("a: caf\xe9 \x96 5 \x80\nb: 2\n", "latin1")],
+    ["UTF-8 with a stray byte", Buffer.concat([Buffer.from("a: caf\xe9", "latin1"), Buffer.from(text.slice(7))])],
     ["CRLF", Buffer.from(text.replaceAll("\n", "\r\n"))],
     ["CR", Buffer.from(text.replaceAll("\n", "\r"))],
   ])("%s", (_, bytes) => expect(decode(bytes)).toBe(text));
@@ -31,9 +32,17 @@ describe("a file reads the same however it was saved", () => {
 
 describe("YAML", () => {
   test("gives the line of a key, through merges, or of the nearest key above", () => {
-    const { document } = parseYaml("f", "base: &base\n  x: 1\n  y: 1\nuse:\n  y: 2\n  <<: *base\nlist:\n  - a\n  - b\n");
+    const { document } = parseYaml(
+      "f",
+      "base: &base\n  x: 1\n  y: 1\nuse:\n  y: 2\n  <<: *base\nlist:\n  - a\n  - b\n",
+    );
     expect(document.value.use).toEqual({ x: 1, y: 2 });
-    const lines = [["use", "x"], ["use", "y"], ["use", "absent"], ["list", 1]].map((path) => document.at(path).line);
+    const lines = [
+      ["use", "x"],
+      ["use", "y"],
+      ["use", "absent"],
+      ["list", 1],
+    ].map((path) => document.at(path).line);
     expect(lines).toEqual([2, 5, 4, 9]);
   });
 
@@ -48,7 +57,10 @@ describe("YAML", () => {
   });
 
   test("warns of a duplicate key, of which the last counts", () => {
-    expect(parseYaml("f", "a: 1\na: 2")).toMatchObject({ document: { value: { a: 2 } }, problems: [{ level: "warning", line: 2 }] });
+    expect(parseYaml("f", "a: 1\na: 2")).toMatchObject({
+      document: { value: { a: 2 } },
+      problems: [{ level: "warning", line: 2 }],
+    });
   });
 
   test("takes __proto__ for an ordinary key", () => {
@@ -69,6 +81,8 @@ describe("YAML", () => {
     ['a: 1\nb: "zebra\nc: 2\n', "not closed", 2],
     ["a: [zebra\nb: 2\n", "not closed", 1],
     ['a: "\\zebra"', "backslash", 1],
+    ["a:\u00a0zebra\nb: 1", "no-break", 1],
+    ["```yaml\na: zebra\n```", "code fence", 1],
     ["a: *zebra", "alias", 1],
     ["a: !zebra", "tag", 1],
     ["a: @zebra", "reserved", 1],
@@ -90,16 +104,22 @@ describe("JSON", () => {
     const { document, problems } = parseJson("f", '{\n// note\n"a": [1,\n2,\n]\n}');
     expect(document.value).toEqual({ a: [1, 2] });
     expect(document.at(["a", 1]).line).toBe(4);
-    expect(problems).toMatchObject([{ level: "warning", line: 2 }, { level: "warning", line: 4 }]);
+    expect(problems).toMatchObject([
+      { level: "warning", line: 2 },
+      { level: "warning", line: 4 },
+    ]);
   });
 
   test("needs no warning where its tool allows comments", () => {
     expect(parseJson("f", "[1,] // note", { comments: true }).problems).toEqual([]);
   });
 
-  test.each([['{"a": 1\n"b": 2}', "comma", 2], ["{'a': 1}", "double quotes", 1], ["", "empty", 1]])(
-    "names what is wrong with %j",
-    (text, cause, line) => expect(parseJson("f", text)).toMatchObject(refusal(cause, line)),
+  test.each([
+    ['{"a": 1\n"b": 2}', "comma", 2],
+    ["{'a': 1}", "double quotes", 1],
+    ["", "empty", 1],
+  ])("names what is wrong with %j", (text, cause, line) =>
+    expect(parseJson("f", text)).toMatchObject(refusal(cause, line)),
   );
 });
 
@@ -107,7 +127,12 @@ describe("TOML", () => {
   test("gives tables, arrays of tables and dotted keys with their lines", () => {
     const { document } = parseToml("f", 'a.b = 1\n[[c]]\nd = { e = [true] }\n[[c]]\n[c.f]\n"g h" = 2024-01-01\n');
     expect(document.value).toEqual({ a: { b: 1 }, c: [{ d: { e: [true] } }, { f: { "g h": "2024-01-01" } }] });
-    expect([["c", 1], ["c", 1, "f", "g h"]].map((path) => document.at(path).line)).toEqual([4, 6]);
+    expect(
+      [
+        ["c", 1],
+        ["c", 1, "f", "g h"],
+      ].map((path) => document.at(path).line),
+    ).toEqual([4, 6]);
   });
 
   test("names the line of a fault without quoting it", () => {
@@ -132,8 +157,21 @@ describe("a file past a limit is refused", () => {
 });
 
 test("any bytes give a document or a problem, and never a crash", () => {
-  const syntax = fc.constantFrom(..."[]{}:,-?&*!|>'\"#%=.\\\t\n a1", ": ", "- ", "<<", "---\n", "&a ", "*a ", "!!set ", '"""');
-  const bytes = fc.oneof(fc.uint8Array(), fc.string({ unit: syntax, maxLength: 25 }).map((text) => Buffer.from(text)));
+  const syntax = fc.constantFrom(
+    ..."[]{}:,-?&*!|>'\"#%=.\\\t\n a1",
+    ": ",
+    "- ",
+    "<<",
+    "---\n",
+    "&a ",
+    "*a ",
+    "!!set ",
+    '"""',
+  );
+  const bytes = fc.oneof(
+    fc.uint8Array(),
+    fc.string({ unit: syntax, maxLength: 25 }).map((text) => Buffer.from(text)),
+  );
   fc.assert(
     fc.property(bytes, (input) => {
       const text = decode(input);
@@ -163,7 +201,11 @@ describe("a value of the wrong shape", () => {
     ["name: a\nmode: carefull", "`mode` must be `fast` or `careful`. Did you mean `careful`?", 2],
     ["name: a\nport: 70000", "`port` must be at most 65535.", 2],
     ["name: a\nseed: 1", "`seed` must be text or a mapping.", 2],
-    ["name: a\nseed:\n  command: a\n  comand: b", "The key `comand` is not known in `seed`. Did you mean `command`?", 4],
+    [
+      "name: a\nseed:\n  command: a\n  comand: b",
+      "The key `comand` is not known in `seed`. Did you mean `command`?",
+      4,
+    ],
   ])("%j", (text, message, line) => expect(problems(text)).toMatchObject([{ message, line }]));
 
   test("is reported with all the others", () => expect(problems("mode: x\nport: x\nother: x")).toHaveLength(4));

@@ -17,7 +17,7 @@ describe("lines that loaders agree on are read without a finding", () => {
     ['A="x" # or "y"', { A: "x" }],
     ["A=x # note\nB= # note\nC=", { A: "x", B: "", C: "" }],
     ["A='x$y'\nB='a#b'\nC=`it's \"so\"`", { A: "x$y", B: "a#b", C: 'it\'s "so"' }],
-    ['A="one\\ntwo"\nB=\'one\\ntwo\'', { A: "one\ntwo", B: "one\\ntwo" }],
+    ["A=\"one\\ntwo\"\nB='one\\ntwo'", { A: "one\ntwo", B: "one\\ntwo" }],
     ["U='u'\nA=\"${U}@h\"", { U: "u", A: "${U}@h" }],
     ["A=007\nA=a=b==", { A: "a=b==" }],
     ["A=C:\\temp\\new\nB=it's", { A: "C:\\temp\\new", B: "it's" }],
@@ -75,17 +75,26 @@ test("a line without = is reported, unquoted, and leaves the next key alone", ()
 });
 
 test("no line of a key that was pasted without quotes becomes a name", () => {
-  const { values, findings } = read("KEY=-----BEGIN KEY-----\nMIIEvQIBADANBg\nkqhkiG9=\n-----END KEY-----\nB=2\nq8Zr1x==\n");
+  const { values, findings } = read(
+    "KEY=-----BEGIN KEY-----\nMIIEvQIBADANBg\nkqhkiG9=\n-----END KEY-----\nB=2\nq8Zr1x==\n",
+  );
   expect(Object.keys(values)).toEqual(["KEY", "B"]);
   expect(findings.map(({ line }) => line)).toEqual([2, 6]);
 });
 
 test("references are plain text in single quotes or behind a backslash", () => {
-  expect(read("A='${X}'\nB=\"\\${X}\"\nC=\"${X}\"\nD=${X}").entries.map((it) => it.literal)).toEqual([true, true, false, false]);
+  expect(read('A=\'${X}\'\nB="\\${X}"\nC="${X}"\nD=${X}').entries.map((it) => it.literal)).toEqual([
+    true,
+    true,
+    false,
+    false,
+  ]);
 });
 
 test("commented-out keys and descriptions are told from prose", () => {
-  expect(read("# ------\n# The port\nPORT=1\n\n# Add sslmode=require\n#export DEBUG=a#b\nHOST=h # The host\n")).toMatchObject({
+  expect(
+    read("# ------\n# The port\nPORT=1\n\n# Add sslmode=require\n#export DEBUG=a#b\nHOST=h # The host\n"),
+  ).toMatchObject({
     entries: [
       { name: "PORT", commented: false, comment: "The port" },
       { name: "DEBUG", commented: true, comment: "Add sslmode=require" },
@@ -104,7 +113,11 @@ test("a conflict marker is an error, since either side could be meant", () => {
 
 test("setting values keeps comments, order and export, and appends the rest", () => {
   const text = "# Top\nexport A='x\ny' # note\n# C=0\nB=\nKEEP=1";
-  const values = new Map([["A", "1"], ["B", "p#$w"], ["C", "it's"]]);
+  const values = new Map([
+    ["A", "1"],
+    ["B", "p#$w"],
+    ["C", "it's"],
+  ]);
   expect(setDotenv(text, values)).toBe("# Top\nexport A=1 # note\n# C=0\nB='p#$w'\nKEEP=1\nC=\"it's\"\n");
 });
 
@@ -112,7 +125,13 @@ test("any value that is set reads back the same", () => {
   const piece = fc.constantFrom(..."'\"`\\$#= \n\r\tan{}é“”", "<<<<<<< ", "-----BEGIN");
   fc.assert(
     fc.property(fc.string({ unit: piece }), fc.string({ unit: piece }), (a, b) => {
-      const text = setDotenv("A=old # note\nZ=1\n", new Map([["A", a], ["B", b]]));
+      const text = setDotenv(
+        "A=old # note\nZ=1\n",
+        new Map([
+          ["A", a],
+          ["B", b],
+        ]),
+      );
       expect(read(text).values).toEqual({ A: a, Z: "1", B: b });
     }),
     { seed: 1, numRuns: 1000 },

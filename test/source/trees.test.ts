@@ -37,10 +37,26 @@ test("the listing has new files, and neither deleted nor ignored ones", async ()
 
 test("a folder without git is listed as git would list it", async () => {
   const root = scratch();
-  writeFiles(root, { ".gitignore": "*.log\n!keep.log\n/out/\n", "a/x.log": "", "a/keep.log": "", "a/out/b": "", "out/b": "" });
+  writeFiles(root, {
+    ".gitignore": "*.log\n!keep.log\n/out/\n",
+    "a/x.log": "",
+    "a/keep.log": "",
+    "a/out/b": "",
+    "out/b": "",
+  });
   const { tree, git } = await openProject(root);
   expect(git).toBe(false);
   expect(await tree.list()).toEqual([".gitignore", "a/keep.log", "a/out/b"]);
+});
+
+test("a code page other than Windows-1252 gets a warning", async () => {
+  const { root } = repository({
+    gbk: Buffer.from("b7e6bac4b9e3", "hex"),
+    western: Buffer.from("cr\xe9\xe9e", "latin1"),
+  });
+  const { tree } = await openProject(root);
+  expect(await problemOf(tree, "gbk")).toContain("may be misread");
+  expect(await problemOf(tree, "western")).toBeUndefined();
 });
 
 test("a file past the size limit is refused, in the working tree and in a commit", async () => {
@@ -55,7 +71,14 @@ describe.each(["working tree", "commit"])("in a %s", (side) => {
   test("links are followed inside the repository, and nothing leads out of it", async () => {
     const repo = repository({ "real/file": "inside" });
     writeFiles(join(repo.root, ".."), { private: "outside" });
-    const links = { folder: "real", up: "../private", parent: "..", absolute: join(repo.root, "../private"), config: ".git/config", loop: "loop" };
+    const links = {
+      folder: "real",
+      up: "../private",
+      parent: "..",
+      absolute: join(repo.root, "../private"),
+      config: ".git/config",
+      loop: "loop",
+    };
     for (const [name, target] of Object.entries(links)) symlinkSync(target, join(repo.root, name));
     repo.commit();
     const project = await openProject(repo.root);
@@ -85,7 +108,11 @@ describe("a base", () => {
     expect([...base.changed].sort()).toEqual(["committed", "edited", "link", "new/file", "old/gone"]);
     for (const file of await base.tree.list()) expect(await textOf(base.tree, file), file).toBe("1");
     expect(await base.tree.list()).toHaveLength(6);
-    expect([await base.tree.kind("old"), await base.tree.kind("new"), await base.tree.read("new/file")]).toEqual(["directory", undefined, undefined]);
+    expect([await base.tree.kind("old"), await base.tree.kind("new"), await base.tree.read("new/file")]).toEqual([
+      "directory",
+      undefined,
+      undefined,
+    ]);
     expect(readFileSync(join(repo.root, ".git/index"))).toEqual(index);
   });
 
@@ -97,7 +124,8 @@ describe("a base", () => {
   test("is opened without running the programs that the repository's config names", async () => {
     const repo = repository({ ".gitattributes": "* filter=mark\n", file: "1" });
     const marker = join(scratch(), "ran");
-    for (const key of ["filter.mark.clean", "filter.mark.process", "core.fsmonitor"]) repo.git("config", key, `touch '${marker}'; cat`);
+    for (const key of ["filter.mark.clean", "filter.mark.process", "core.fsmonitor"])
+      repo.git("config", key, `touch '${marker}'; cat`);
     repo.git("config", "filter.mark.required", "true");
     // An index older than its entries makes git compare their content.
     utimesSync(join(repo.root, ".git/index"), 1, 1);

@@ -1,4 +1,15 @@
-import { child, keysOf, membersOf, namesIn, placeOf, rootOf, textOf, type Node, type SourceKind, type Unknown } from "./supply.js";
+import {
+  child,
+  keysOf,
+  membersOf,
+  namesIn,
+  placeOf,
+  rootOf,
+  textOf,
+  type Node,
+  type SourceKind,
+  type Unknown,
+} from "./supply.js";
 
 export const wrangler: SourceKind = {
   recognises: (document) =>
@@ -11,7 +22,11 @@ export const wrangler: SourceKind = {
       const secrets = namesIn(scope, "secrets", "required");
       const at = placeOf(scope, "vars");
       const unlisted: Unknown = { what: "the Worker's secrets, which are kept at Cloudflare", at, secretsOnly: true };
-      return { names: [...keysOf(scope, "vars"), ...secrets, ...bindings(scope)], unknown: secrets.length > 0 ? [] : [unlisted], at };
+      return {
+        names: [...keysOf(scope, "vars"), ...secrets, ...bindings(scope)],
+        unknown: secrets.length > 0 ? [] : [unlisted],
+        at,
+      };
     }),
 };
 
