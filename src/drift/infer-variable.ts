@@ -93,7 +93,8 @@ export function draftVariable(
   const fallback = defaultOf(demand);
   const values = [...entries.map(({ value }) => value), fallback ?? ""].filter((value) => value !== "");
   const required = isRequired(entry, demand, hasTemplate);
-  const allowsBlank = required && entries.some(({ value, commented }) => value === "" && !commented);
+  const isBlank = entries.some(({ value, commented }) => value === "" && !commented);
+  const allowsBlank = required && isBlank;
   const type = allowsBlank ? "string" : typeOf(name, values, demand);
   const sensitive = sensitivityOf(name, type, values);
   const isSafe = sensitive === false && !looksSecret(fallback ?? "") && (type !== "string" || !SECRET_NAME.test(name));
@@ -103,7 +104,7 @@ export function draftVariable(
     type,
     description: descriptionOf(entries.find(({ comment }) => comment !== "")?.comment ?? ""),
     required,
-    default: isSafe && (type === "string" || !entries.some(({ value }) => value === "")) ? fallback : undefined,
+    default: isSafe && !isBlank ? fallback : undefined,
     sensitive,
     allowsBlank,
     remark: isMissed

@@ -25,6 +25,13 @@ use(e.U_ALIAS, nodeEnv.U_IMPORTED, import.meta.env.U_META, import.meta.env.MODE,
 process.env.NO_WRITE = "1";
 delete process.env.NO_DELETE;
 process.env.D_ASSIGNS ??= "1";
+const get = key => process.env[key];
+function setEnv(key, value) {
+  saved[key] = process.env[key];
+}
+use(get("U_LAMBDA"), setEnv("NO_SETTER", "1"), parseInt(process.env.D_RADIX, 10) || 3);
+const required = require("node:process").env;
+use(required.U_REQUIRED, process.env.R_CALLED ?? (() => { throw new Error(); })());
 const NAME = "U_CONSTANT";
 use(process.env[NAME], process.env[computed], process.env.NODE_ENV, process.env.GITHUB_SHA, process.env.npm_package_version);
 for (const name of ["R_LOOP_A", "R_LOOP_B"]) {
@@ -113,7 +120,7 @@ if token is None:
     raise RuntimeError()
 `,
     "conf.py": `import os\n\ndef flag(name: str, default: str = "no") -> bool:\n    return os.getenv(name, default) == "yes"\n`,
-    "b.py": `from conf import flag\nflag("D_WRAPPED")\n`,
+    "b.py": `from conf import flag\nflag("D_WRAPPED")\nflag("R_FLAGGED", required=True)\n`,
     "settings.py": `env = environ.Env(D_SCHEME=(bool, False))\nuse(env("R_DJANGO"), env.bool("D_DJANGO", default=False), env("D_SCHEME"), env("R_CAST", int))\n`,
     "c.py": `from decouple import config\nuse(config("R_DECOUPLE", cast=int), config("D_DECOUPLE", default=1))\n`,
   },

@@ -64,6 +64,12 @@ test.each([
   expect(namesOf(await unusedIn(["USED", "STALE"], { "a.js": code }))).toEqual(["STALE"]);
 });
 
+test("leaves out of that notice the names that fields beside the read spell in another case", async () => {
+const code = "const fields = { smtpHost: 1 };\nfor (const field in fields) use(process.env[snake(field)]);";
+const [{ message }] = await unusedIn(["SMTP_HOST", "STALE"], { "a.js": code });
+expect(message).toMatch(/^Nothing spells `STALE`,/);
+});
+
 test("counts a wrapper's callers in other files", async () => {
   const files = {
     "read.js": "export const read = (key) => process.env[key];",

@@ -13,11 +13,13 @@ export interface Reading {
   facts: Facts;
 }
 
-type Form = Pick<Getter, "loose" | "weak"> & { wrapper?: Wrapper };
+type Form = Pick<Getter, "loose"> & { wrapper?: Wrapper };
 
 const DEFAULT_PARAMETER = /^\$?(?:_?def|fallback|dflt|d$|or$|orElse|otherwise|alt)|[dD]efault/;
 const NAMED_DEFAULT = /^(?:default\w*|fallback)\s*[:=]\s*|^\{[^]*\b(?:default\w*|fallback)\s*:\s*/;
 
+/** Such a function reads a variable only to put it back later. */
+const SETTER = /^(?:[sS]et|[uU]nset|[wW]ith|[sS]tub|[mM]ock|[rR]estore|[dD]elete)(?:env|[A-Z_]|$)/;
 const INSISTING_NAME = /must|requir|throw|assert|!$/i;
 const ABSENCE_TEST =
   /\bif[ (]+(?:!\$?\w+|not \w+|\$?\w+ (?:is None|===? (?:null|nil|undefined|false|"")))(?: ?[):{|&]| and\b)(?![\s){:]*return)/;
@@ -55,19 +57,23 @@ function wrapperOf(source: Source, owner: Definition, key: Key, usage: Usage): W
 
 /** Records the read whose name the expression in `range` gives. */
 function record({ source, scope, facts }: Reading, range: Range, usage: Usage, form: Form): void {
-  const { wrapper, loose, weak } = form;
+  const { wrapper, loose } = form;
   const written = keyOf(source, scope, range);
   const spell = (text: string) => (wrapper?.upperCases ? text.toUpperCase() : text);
   const prefix = (wrapper?.prefix ?? "") + spell(written.prefix);
   const suffix = spell(written.suffix) + (wrapper?.suffix ?? "");
   const add = (name: string, offset: number) => {
-    if (loose ? isUpperName(name) : isName(name)) facts.reads.push({ ...usage, name, offset, weak: weak ?? false });
+    if (loose ? isUpperName(name) : isName(name)) facts.reads.push({ ...usage, name, offset });
   };
 
   const { computed } = written;
-  if (!computed) return add(prefix + suffix, range.start);
+  if (!computed) {
+    add(prefix + suffix, range.start);
+    return;
+  }
   if (computed.owner) {
-    if (!weak) facts.accessors.push(wrapperOf(source, computed.owner, { prefix, suffix, computed }, usage));
+    if (!SETTER.test(computed.owner.name))
+      facts.accessors.push(wrapperOf(source, computed.owner, { prefix, suffix, computed }, usage));
     return;
   }
   const table = /^([\w$]+)\[/.exec(codeIn(source, range))?.[1];
@@ -75,7 +81,7 @@ function record({ source, scope, facts }: Reading, range: Range, usage: Usage, f
     ? scope.tableValues(table, range.start)
     : scope.loopValues(computed.identifier ?? "", range.start);
   for (const { value, offset } of values) add(prefix + value + suffix, offset);
-  if (values.length > 0 || (weak && prefix === "") || !/^\w*$/.test(prefix + suffix)) return;
+  if (values.length > 0 || !/^\w*$/.test(prefix + suffix)) return;
   const constant = computed.mayBeConstant ? { constant: { name: computed.identifier ?? "", usage } } : {};
   facts.dynamic.push({ prefix, suffix, offset: range.start, ...constant });
 }
@@ -102,7 +108,8 @@ export function readCall(reading: Reading, start: number, open: number, callee: 
     (isPlain ? defaultAt(source, positional.start) : undefined) ??
     (block ? defaultAt(source, endOf(block)) : undefined);
   const type = wrapper?.type ?? typeIn(source.code.slice(start, open));
-  const plain = { ...(given ?? { need: callee.need, fallback: wrapper?.fallback }), type };
+  const isDemanded = items.some((item) => /\brequired *[:=] *[tT]rue/.test(codeIn(source, item)));
+  const plain = { ...(given ?? { need: isDemanded ? "required" : callee.need, fallback: wrapper?.fallback }), type };
   const usage = usageAround(source, language, { start, end }, plain);
   record(reading, key, usage, wrapper ? { wrapper, loose: true } : (getter ?? {}));
 }
@@ -125,43 +132,53 @@ function readWhole({ source, facts }: Reading, range: Range): void {
   }
 }
 
-/** Whatever is done with the expression in `range`, which is the whole environment. */
-export function readEnvironment(reading: Reading, range: Range, form: Form): void {
-  const { source, language, facts } = reading;
-  const member = matchAt(MEMBER, source.code, range.end);
-  if (!member) {
-    const test = matchAt(CONTAINS, source.code, range.start);
-    if (!test?.[1]) return readWhole(reading, range);
-    const start = range.start - test[1].length - (test[2]?.length ?? 0) - " in ".length;
-    const usage: Usage = test[2] ? whenAbsent(source, { start, end: range.end }) : { need: "optional" };
-    return record(reading, { start, end: start + test[1].length }, usage, form);
-  }
+/** `"NAME" in environment`. */
+function readMembership(reading: Reading, range: Range, test: RegExpExecArray, form: Form): void {
+  const [, key = "", negation = ""] = test;
+  const start = range.start - `${key} ${negation}in `.length;
+  const usage: Usage = negation ? whenAbsent(reading.source, { start, end: range.end }) : { need: "optional" };
+  record(reading, { start, end: start + key.length }, usage, form);
+}
 
-  const [, property, call] = member;
-  const open = endOf(member) - 1;
-  if (property !== undefined && call) {
-    const need = METHODS.find(([names]) => names.test(property))?.[1];
-    if (need) return readCall(reading, range.start, open, { ...form, need });
-    if (property !== "values_at" && property !== "slice") return readWhole(reading, range);
+function readMethod(reading: Reading, range: Range, method: string, open: number, form: Form): void {
+  const { source, facts } = reading;
+  const need = METHODS.find(([names]) => names.test(method))?.[1];
+  if (need) readCall(reading, range.start, open, { ...form, need });
+  else if (method === "values_at" || method === "slice") {
     for (const { value, offset } of stringsIn(source, { start: open, end: bracketed(source.code, open).end })) {
       if (isUpperName(value)) facts.reads.push({ name: value, offset, need: "unknown" });
     }
-    return;
-  }
-  if (property !== undefined && !language.environment?.properties) return readWhole(reading, range);
+  } else readWhole(reading, range);
+}
 
-  const index = property === undefined ? bracketed(source.code, open) : undefined;
+/** `environment.NAME`, or `environment[key]` where `member` ends with the bracket. */
+function readMember(reading: Reading, range: Range, member: RegExpExecArray, form: Form): void {
+  const { source, language, facts } = reading;
+  const [, property] = member;
+  const index = property === undefined ? bracketed(source.code, endOf(member) - 1) : undefined;
   const whole = { start: range.start, end: index?.end ?? endOf(member) };
   // Prose between JSX tags.
   if (source.code.startsWith("</", whole.end)) return;
   if (isWrite(source, whole)) {
-    const name = property ?? stringAt(source, open + 1);
+    const name = property ?? stringAt(source, endOf(member));
     if (name !== undefined) facts.writes.push(name);
     return;
   }
   const usage = usageAround(source, language, whole, { need: language.environment?.index ?? "unknown" });
   if (index?.items[0]) record(reading, index.items[0], usage, form);
   else if (property !== undefined && (!form.loose || isUpperName(property))) {
-    facts.reads.push({ ...usage, name: property, offset: range.start, weak: form.weak ?? false });
+    facts.reads.push({ ...usage, name: property, offset: range.start });
   }
+}
+
+/** Whatever is done with the expression in `range`, which is the whole environment. */
+export function readEnvironment(reading: Reading, range: Range, form: Form): void {
+  const { source, language } = reading;
+  const member = matchAt(MEMBER, source.code, range.end);
+  const test = member ? null : matchAt(CONTAINS, source.code, range.start);
+  const [, name, call] = member ?? [];
+  if (test) readMembership(reading, range, test, form);
+  else if (member && name !== undefined && call) readMethod(reading, range, name, endOf(member) - 1, form);
+  else if (member && (name === undefined || language.environment?.properties)) readMember(reading, range, member, form);
+  else readWhole(reading, range);
 }

@@ -53,7 +53,7 @@ function readObject(reading: Reading, range: Range, loose: boolean): void {
   const { source, facts } = reading;
   readEnvironment(reading, range, { loose });
   if (!matchAt(STANDS_ALONE, source.code, range.end)) return;
-  if (matchAt(DESTRUCTURED, source.code, range.start)) return readDestructured(reading, range);
+  if (matchAt(DESTRUCTURED, source.code, range.start)) readDestructured(reading, range);
   const [, variable, exported, through] = matchAt(BOUND, source.code, range.start) ?? [];
   const name = variable ?? exported;
   if (name !== undefined && (through === undefined || COPIES.test(through))) {

@@ -91,7 +91,6 @@ export interface Getter {
   loose?: boolean;
   /** Only a `default=` argument gives a default. */
   namedDefault?: boolean;
-  weak?: boolean;
 }
 
 export interface Import {
@@ -102,7 +101,6 @@ export interface Import {
 }
 
 export interface Language {
-  name: string;
   files: RegExp;
   /** Global. A file without a match is not lexed, so every form of a read must hold one, ending before its name. */
   trigger: RegExp;

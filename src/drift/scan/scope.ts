@@ -48,7 +48,13 @@ function lastBefore<T>(items: readonly T[], offset: number, offsetOf: (item: T) 
 }
 
 function definitionAt(source: Source, header: RegExpExecArray, typesFirst: boolean): Definition {
-  const { items, end } = bracketed(source.code, endOf(header) - 1);
+  const start = endOf(header);
+  // A lambda's one parameter may stand without brackets.
+  const bare = header[0].endsWith("(") ? undefined : /^ ?[\w$]*/.exec(source.code.slice(start, start + 100))?.[0];
+  const { items, end } =
+    bare === undefined
+      ? bracketed(source.code, start - 1)
+      : { items: [{ start, end: start + bare.length }], end: start };
   const parameters = items
     .map((item) => {
       const words = codeIn(source, item)

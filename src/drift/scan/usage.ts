@@ -7,7 +7,7 @@ export const FAILS =
 const NOTHING = /^\s*(?:(?:null|nil|None|undefined|NULL)\b|""(?!"))/;
 /** Code that passes a value on unchanged, as far as its absence goes. */
 const PASSES_ON = /^(?:!(?![=!])| as \w+|[?&]?\.(?:trim|strip|presence|to_s|[a-zA-Z]*[lL]ower\w*)(?:\(\))?)*/;
-const ALTERNATIVE = /^\)?\s*(?:\?\?=?|\|\|=?|\?:|or\b)\s*/;
+const ALTERNATIVE = /^(?:, 10\)|\))?\s*(?:\?\?=?|\|\|=?|\?:|or\b)\s*/;
 const NEGATED = /(?:!|\bnot\s+|\bunless[\s(]+|(?<!!)\b(?:empty|is_nil|IsNullOr\w+)\(|!isset\()$/;
 const IS_ABSENT =
   /^(?:\s*(?:===?|is)\s*(?:null\b|nil\b|None\b|undefined\b|false\b|"")|\.(?:nil|blank|empty)\?|\.isNullOr| == "undefined")/;
@@ -34,7 +34,7 @@ export function typeIn(code: string): VariableType | undefined {
 /** What it means that the expression at `offset` stands in for an unset variable. */
 export function defaultAt(source: Source, offset: number): Usage {
   const code = source.code.slice(offset, offset + 200);
-  if (FAILS.exec(code.replace(/^[\s({]+(?:\(\) *=> *\{\s*)?/, ""))?.index === 0) return { need: "required" };
+  if (FAILS.exec(code.replace(/^[\s({]+(?:\) *=> *\{\s*)?/, ""))?.index === 0) return { need: "required" };
   return NOTHING.test(code) ? { need: "optional" } : { need: "default", fallback: literalAt(source, offset) };
 }
 

@@ -4,7 +4,6 @@ import type { Language } from "../model.js";
 import { readPlaceholders } from "../placeholders.js";
 
 export const compose: Language = {
-  name: "Compose",
   files: /(?:^|\/)(?:docker-)?compose(?:[.-][\w.-]+)?\.ya?ml$/,
   trigger: /\$|environment/g,
   syntax: () => YAML,

@@ -20,7 +20,6 @@ const CONFIGURATION =
   /[cC]onfig(?:uration)?(?:\[|\.(GetValue(?:<[\w?]{1,30}>)?|GetConnectionString|Get(?:Required)?Section)\()/g;
 
 export const csharp: Language = {
-  name: "C#",
   files: /\.(?:cs|cshtml|razor)$/,
   trigger: /GetEnvironmentVariable|onfig(?:uration)?(?=\[|\.Get)|AddEnvironmentVariables/g,
   syntax: () => SYNTAX,

@@ -12,7 +12,6 @@ const SYNTAX: Syntax = {
 };
 
 export const dockerfile: Language = {
-  name: "Dockerfile",
   files: /(?:^|[/.])(?:[Dd]ockerfile|Containerfile)(?:[.-](?!dockerignore|md$|[jt]sx?$|go$|py$|rb$)[\w.-]+)?$/,
   trigger: /\$|ARG|ENV|env=/g,
   syntax: () => SYNTAX,

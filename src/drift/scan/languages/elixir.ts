@@ -18,7 +18,6 @@ const SYNTAX: Syntax = {
 };
 
 export const elixir: Language = {
-  name: "Elixir",
   files: /\.(?:exs?|heex)$/,
   trigger: /System\.(?:get|fetch)_env!?|\benv!/g,
   syntax: () => SYNTAX,

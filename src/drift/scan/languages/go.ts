@@ -142,7 +142,6 @@ function readViper(source: Source, facts: Facts): void {
 }
 
 export const go: Language = {
-  name: "Go",
   files: /\.go$/,
   trigger: /Getenv|LookupEnv|Setenv|env(?:config|Prefix)?:"|envconfig\.|env\.Options|split_words|AutomaticEnv|BindEnv/g,
   syntax: () => SYNTAX,

@@ -43,7 +43,7 @@ function imports(text: string): Import[] {
   });
 }
 
-const ENVIRONMENT = String.raw`\b(?:(?:globalThis|global)\.)?(?:process\??\.env|import\.meta\.env|Bun\.env|Deno\.env)\b|\bprocess\["§§§"\]`;
+const ENVIRONMENT = String.raw`\b(?:(?:globalThis|global)\.)?(?:process\s{0,20}\??\.env|import\.meta\.env|Bun\.env|Deno\.env)\b|\bprocess\["§§§"\]`;
 
 function environment({ text, code }: Source): RegExp {
   const modules = /["'](?:(?:node:)?process|bun|cloudflare:workers|\$env\/dynamic\/\w+)["']/.test(text)
@@ -56,6 +56,9 @@ function environment({ text, code }: Source): RegExp {
       )
       .map(({ local }) => local),
     ...(/\{ *env *\} *= *process\b/.test(code) ? ["env"] : []),
+    ...(modules.length > 0
+      ? (text.match(/\b\w{1,60}(?= = require\(["'](?:node:)?process["']\)\.env\b[^.[])/g) ?? []).slice(0, 20)
+      : []),
     ...(code.includes("ProcessEnv") ? (code.match(/\b\w+(?=\??: NodeJS\.ProcessEnv)/g) ?? []).slice(0, 20) : []),
   ];
   const aliases = names.map((name) => String.raw`|(?<![\w$.])${name.replaceAll("$", "\\$")}\b(?=[?.[;\n])`);
@@ -87,7 +90,6 @@ function getters({ text, code }: Source): Getter[] {
 const BUILT_INTO_VITE = /^(?:MODE|DEV|PROD|SSR|BASE_URL|SITE|ASSETS_PREFIX)$/;
 
 export const javascript: Language = {
-  name: "JavaScript",
   files: /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|astro)$/,
   trigger:
     /\.env\b|\benv(?=\.[A-Zg]|: ["'{]|["']\]| *\} *(?:from ["'](?:node:|process|bun)|= *process))|[a-z]Env\(|ProcessEnv|Env\.(?:get|schema)|\$env\/|astro:env|envField|onfig(?:Service)?\s{0,40}\.get(?:OrThrow)?(?:<\w+>)?(?=\(\s*["'][A-Z])|runtimeConfig|validationSchema|[eE]nv\w{0,20}Schema|prisma\/config/g,

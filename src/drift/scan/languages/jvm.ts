@@ -24,7 +24,6 @@ const INTERPOLATING: Syntax = {
 };
 
 export const jvm: Language = {
-  name: "Java, Kotlin, Scala and Groovy",
   files: /\.(?:java|kts?|scala|groovy|gradle)$/,
   trigger: /getenv|sys\.env|System\.env|@Value|ConfigurationProperties|[eE]nv\w*\.get|dotenv\[/g,
   syntax: (file) => (file.endsWith(".java") ? JAVA : INTERPOLATING),

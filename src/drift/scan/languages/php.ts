@@ -32,7 +32,6 @@ const REQUEST_DATA =
   /^(?:(?:HTTP|REQUEST|SERVER|REMOTE|SCRIPT|PHP|CONTENT|DOCUMENT|PATH|ORIG|REDIRECT|GATEWAY|SSL|AUTH|QUERY|UNENCODED|IIS)_|HTTPS$|arg[cv]$)/;
 
 export const php: Language = {
-  name: "PHP",
   files: /\.php$/,
   trigger: /env(?=\()|\$_ENV|\$_SERVER|Env::get|\benv: |Dotenv/g,
   syntax: () => SYNTAX,

@@ -4,7 +4,6 @@ import type { Language } from "../model.js";
 const SYNTAX: Syntax = { spans: [SLASH_COMMENT, DOUBLE_QUOTED] };
 
 export const prisma: Language = {
-  name: "Prisma",
   files: /\.prisma$/,
   trigger: /\benv(?=\()/g,
   syntax: () => SYNTAX,

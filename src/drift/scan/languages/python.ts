@@ -81,7 +81,6 @@ function scan(source: Source, facts: Facts): void {
 }
 
 export const python: Language = {
-  name: "Python",
   files: /\.py$/,
   trigger:
     /\benviron\b|\bgetenv\b|\benv(?=[.(])|Settings[,)]|envvar|env_prefix|decouple|starlette\.config|dj_database_url/g,

@@ -24,11 +24,10 @@ const PLAIN: Syntax = { spans: SCRIPT };
 const TEMPLATE: Syntax = { spans: [PAGE, ...SCRIPT], outer: PAGE };
 
 export const ruby: Language = {
-  name: "Ruby",
   files: /\.(?:rb|rake|ru|erb|jbuilder|gemspec)$|(?:^|\/)(?:Gemfile|Rakefile|config\/.*\.ya?ml)$/,
   trigger: /\bENV\b|require_keys/g,
   syntax: (file) => (/\.(?:erb|ya?ml)$/.test(file) ? TEMPLATE : PLAIN),
-  environment: { pattern: () => /\bENV\b/g, index: "unknown" },
+  environment: { pattern: () => /\bENV\b(?<!\w::ENV)/g, index: "unknown" },
   functions: /\bdef (?:self\.)?(\w+[?!]?)\(/g,
   scan(source, facts) {
     for (const call of source.code.matchAll(/\bENV\.fetch (?=("§+"(,)?))/g)) {

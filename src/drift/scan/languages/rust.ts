@@ -44,7 +44,6 @@ function readFields(source: Source, facts: Facts): void {
 }
 
 export const rust: Language = {
-  name: "Rust",
   files: /\.rs$/,
   trigger:
     /env::\{?var(?:_os)?|env!|dotenvy?(?:::var|!)|envy::|[(, ]env(?: =|[,)])|Environment::|Env::(?:prefixed|raw)/g,

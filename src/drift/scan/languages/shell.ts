@@ -40,7 +40,6 @@ export function readScript(source: Source, facts: Facts): void {
 }
 
 export const shell: Language = {
-  name: "shell",
   files: /\.(?:sh|bash|zsh)$|(?:^|\/)(?:Procfile(?:\.\w+)?|(?:docker-)?entrypoint)$/,
   trigger: /[$=]/g,
   syntax: () => SHELL,

@@ -43,7 +43,6 @@ function readKeys({ code }: Source, facts: Facts): void {
 }
 
 export const spring: Language = {
-  name: "Spring and HOCON",
   files:
     /(?:^|\/)(?:application[\w-]*\.(?:ya?ml|properties|conf)|resources\/(?:bootstrap[\w-]*\.(?:ya?ml|properties)|reference\.conf))$/,
   trigger: /[:=]/g,

@@ -17,7 +17,6 @@ export function readProcessors(text: string, start: number, facts: Facts): void 
 }
 
 export const symfony: Language = {
-  name: "Symfony",
   files: /(?:^|\/)config\/.*\.(?:ya?ml|xml)$/,
   trigger: /env\(/g,
   syntax: () => YAML,
