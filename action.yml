@@ -9,7 +9,7 @@ inputs:
     description: Reads the base and writes the comment. No part of the stack gets it.
     default: ${{ github.token }}
   command:
-    description: "`auto` checks and starts the stack, or removes it once the pull request is closed. `check` starts nothing. `down` removes the stack. `comment` posts the report in `report-file`."
+    description: "`auto` checks and starts the stack, or removes it once the pull request is closed. `check` starts nothing. `down` removes the stack. `prune` removes stale ones. `comment` posts the report in `report-file`."
     default: auto
   working-directory:
     description: The project's folder, from the workspace.
@@ -53,6 +53,27 @@ inputs:
   postgres-url:
     description: A Postgres server on which to create the stack's databases, in place of a container.
     default: ""
+  preview:
+    description: "How long the stack lives: for the `job`; for `ttl` behind a `tunnel`; or on this `host` until the pull request closes."
+    default: "job"
+  preview-url:
+    description: "For `preview: host`: a template of `{repo}`, `{pr}`, `{branch}`, `{key}` and `{service}`, such as `https://{repo}-pr-{pr}.preview.example.com`."
+    default: ""
+  preview-auth:
+    description: "`user:password`, or a password for the user `preview`, that a visitor must give."
+    default: ""
+  caddy-admin:
+    description: "The admin address of a Caddy of your own, in place of the one that the action runs."
+    default: ""
+  ttl:
+    description: "How long a preview lives: by default `15m` for a tunnel, and `7d` from the last push on a host."
+    default: ""
+  label:
+    description: "Only a pull request with this label gets a stack."
+    default: ""
+  max-previews:
+    description: "The most previews that the repository may have on a host. The one pushed to least recently ends first."
+    default: "50"
   comment:
     description: "`auto` comments when there is something to say. Also `always` and `never`."
     default: auto

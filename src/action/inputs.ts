@@ -1,9 +1,15 @@
 import { relative, resolve, sep } from "node:path";
 import { getInput } from "@actions/core";
 import * as z from "zod/mini";
+import { parseDuration } from "../contract/duration.js";
+import { LIFETIMES } from "../plan/model.js";
+import { parseUrlTemplate } from "../plan/preview-url.js";
 import { Failure } from "../report/failure.js";
 import { FAIL_ON, finding } from "../report/finding.js";
 import { nearest } from "../source/suggest.js";
+import { ADMIN_ADDRESS } from "../stack/router/address.js";
+
+const LONGEST_TTL_MS = 365 * 24 * 60 * 60_000;
 
 const text = z.optional(z.string());
 
@@ -21,6 +27,29 @@ function matching(pattern: RegExp, error: string) {
   return z.string().check(z.regex(pattern, { error }));
 }
 
+/** `parse` gives a string for what is wrong. */
+function parsed<T extends object | number>(parse: (text: string) => T | string) {
+  const convert = z.transform((input: string, payload) => {
+    const result = parse(input);
+    if (typeof result !== "string") return result;
+    payload.issues.push({ code: "custom", message: result, input });
+    return z.NEVER;
+  });
+  return z.pipe(z.string(), convert);
+}
+
+function parseTtl(duration: string): number | string {
+  const ms = parseDuration(duration) ?? 0;
+  return ms >= 1000 && ms <= LONGEST_TTL_MS ? ms : "must be a duration from `1s` to `365d`, such as `30m` or `7d`.";
+}
+
+function parseAuth(text: string): { username: string; password: string } | string {
+  const [, username = "preview", password = ""] = /^(?:([^:]+):)?(.*)$/.exec(text) ?? [];
+  // bcrypt reads no further.
+  const fits = password !== "" && Buffer.byteLength(password) <= 72;
+  return fits ? { username, password } : "must be `user:password` or a password, of at most 72 bytes on one line.";
+}
+
 const flag = z.pipe(
   choice(["false", "true"]),
   z.transform((value) => value === "true"),
@@ -33,7 +62,7 @@ const lines = z.pipe(
 /** An empty input is an absent one, and a choice's default is its first value. */
 const inputsSchema = z.object({
   "github-token": z._default(z.string(), ""),
-  command: choice(["auto", "check", "down", "comment"]),
+  command: choice(["auto", "check", "down", "prune", "comment"]),
   "working-directory": z._default(z.string(), "."),
   contract: text,
   config: text,
@@ -48,6 +77,16 @@ const inputsSchema = z.object({
   run: text,
   "export-env": flag,
   "postgres-url": z.optional(matching(/^postgres(ql)?:\/\/\S*$/, "must be a URL that starts with `postgres://`.")),
+  preview: choice(LIFETIMES),
+  "preview-url": z.optional(parsed(parseUrlTemplate)),
+  "preview-auth": z.optional(parsed(parseAuth)),
+  "caddy-admin": z.optional(matching(ADMIN_ADDRESS, "must be an address such as `http://localhost:2019`.")),
+  ttl: z.optional(parsed(parseTtl)),
+  label: text,
+  "max-previews": z.pipe(
+    z._default(matching(/^[1-9]\d{0,3}$/, "must be a number from 1 to 9999."), "50"),
+    z.transform(Number),
+  ),
   comment: choice(["auto", "always", "never"]),
   "fail-on": choice(FAIL_ON),
   "sarif-file": text,

@@ -32,5 +32,6 @@ export function openLog(): Log {
     annotate: (severity, text, where) => core[severity](clean(text), where),
   };
   for (const name of ["github-token", "postgres-url"]) log.mask(core.getInput(name));
+  log.mask(core.getInput("preview-auth").replace(/^[^:]+:/, ""));
   return log;
 }

@@ -1,4 +1,5 @@
 import { setOutput } from "@actions/core";
+import { whyUnwanted } from "../github/wanted.js";
 import { renderDryRun } from "../report/dry-run.js";
 import { Failure, messageOf } from "../report/failure.js";
 import { fails, finding } from "../report/finding.js";
@@ -8,6 +9,7 @@ import { renderText } from "../report/text.js";
 import { check } from "./commands/check.js";
 import { relay } from "./commands/comment.js";
 import { down } from "./commands/down.js";
+import { prune } from "./commands/prune.js";
 import { openContext, type Context, type Outcome } from "./context.js";
 import { writeReportFile, writeSarifFile, writeTemporaryReportFile } from "./files.js";
 import { readInputs } from "./inputs.js";
@@ -15,6 +17,8 @@ import { openLog, type Log } from "./log.js";
 import { publishComment } from "./comment.js";
 import { shareStack } from "./outputs.js";
 import { annotate, writeSummary } from "./page.js";
+import { announceDeployment } from "./preview.js";
+import { holdOpen, rememberLink } from "./tunnel.js";
 
 /** Runs the command and publishes its report. Whatever goes wrong, there is a report file. True if the step passes. */
 export async function mainStep(): Promise<boolean> {
@@ -35,8 +39,14 @@ export async function mainStep(): Promise<boolean> {
 function perform(context: Context): Promise<Outcome> {
   const { command } = context.inputs;
   if (command === "comment") return relay(context);
-  const isClosed = context.pulls[0]?.open === false;
-  return command === "down" || (command === "auto" && isClosed) ? down(context) : check(context);
+  if (command === "prune") return prune(context);
+  return command === "down" || (command === "auto" && endsTheStack(context)) ? down(context) : check(context);
+}
+
+/** The pull request is closed, or has just lost the label that asks for a stack. */
+function endsTheStack({ pulls: [pull], inputs, event }: Context): boolean {
+  if (!pull) return false;
+  return !pull.open || (event.payload.action === "unlabeled" && whyUnwanted(pull, inputs.label) !== undefined);
 }
 
 async function publish(context: Context, { report, pull, stack }: Outcome): Promise<boolean> {
@@ -51,8 +61,12 @@ async function publish(context: Context, { report, pull, stack }: Outcome): Prom
   shareStack(context, stack);
   writeSummary(report, log, context.event);
   // A cancelled run has nothing true to say about the pull request.
-  if (pull && !signal.aborted) await publishComment(context, pull, report);
+  if (pull && !signal.aborted) {
+    if (stack) rememberLink(stack);
+    await Promise.all([publishComment(context, pull, report), stack && announceDeployment(context, report)]);
+  }
   if (isOwn) annotate(report.findings, log);
+  if (stack) await holdOpen(context, stack);
   return !signal.aborted && !(isOwn && fails(report.findings, failOn));
 }
 

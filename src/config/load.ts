@@ -29,14 +29,11 @@ export async function loadConfig(context: FormatContext, { path }: { path?: stri
 
 async function loadNamed(path: string, context: FormatContext): Promise<Translation> {
   const file = inRepository(context.project.directory, path);
-  if (file !== undefined && (await context.project.tree.kind(file)) === "file") return loadConfigFile(file, context);
+  if (file !== undefined && (await context.project.tree.kind(file)) === "file") {
+    return load({ file, format: await findFormat(file, context) }, context);
+  }
   const message = `The config \`${path}\` is not a file in the repository.`;
   return { findings: [finding("config-error", { file, message, fix: "Give its path from the project's folder." })] };
-}
-
-/** `file` is from the repository root. An absent one gives neither a config nor a finding. */
-export async function loadConfigFile(file: string, context: FormatContext): Promise<Translation> {
-  return load({ file, format: await findFormat(file, context) }, context);
 }
 
 async function load({ file, format }: Candidate, context: FormatContext): Promise<Translation> {

@@ -51,10 +51,10 @@ export async function postComment(github: GitHub, thread: Thread, draft: Draft):
   }
 }
 
-/** Takes the link out of a pull request's comment and says why. False if there is no comment with a link. */
-export async function endPreview(github: GitHub, thread: Thread, reason: string): Promise<boolean> {
+/** Takes the link out of a pull request's comment and says why. False if it has no link, or another than `url`. */
+export async function endPreview(github: GitHub, thread: Thread, reason: string, url = ""): Promise<boolean> {
   const [comment] = await ownComments(github, thread);
-  if (!comment) return false;
+  if (!comment?.text.includes(url)) return false;
   const text = withPreviewEnded(comment.text, reason);
   // The run order stays, so that this edit does not outrank a run of that pull request that is under way.
   if (text !== comment.text) await edit(github, thread, comment.id, { text, order: comment.order });

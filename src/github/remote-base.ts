@@ -89,6 +89,8 @@ function remoteTree(head: Tree, lookUp: (path: string) => Promise<Entry>, differ
       if (path === undefined || difference?.added.has(path)) return undefined;
       if (path === "") return "directory";
       if (!difference) {
+        // Asking about every name that a config or a contract may have would take dozens of requests.
+        if (!/(^|\/)\.envctl[^/]*\.ya?ml$/.test(path) && (await head.kind(path)) === undefined) return undefined;
         const entry = await lookUp(path).catch(() => undefined);
         return entry instanceof Uint8Array ? "file" : entry;
       }

@@ -1,4 +1,4 @@
-import { loadConfig, loadConfigFile } from "../config/load.js";
+import { loadConfig } from "../config/load.js";
 import type { StackConfig, Subject } from "../config/model.js";
 import type { Selection } from "../contract/model.js";
 import { applySettings } from "../drift/settings.js";
@@ -64,7 +64,7 @@ export async function review(options: ReviewOptions): Promise<Review> {
   const declined = options.skip ?? choice.reason;
   const unfit = plan && declined === undefined ? publishingProblems(plan) : [];
   const checked = [...head.findings, ...loaded.findings, ...choice.findings, ...unfit, ...values];
-  const before = base && checked.length > 0 ? await checkBase(base, [loaded.config, choice.config], options) : [];
+  const before = base && checked.length > 0 ? await checkBase(base, options) : [];
   const drift = await compare({
     head,
     base: base && options.base && { ...options.base, ...base },
@@ -83,42 +83,27 @@ export async function review(options: ReviewOptions): Promise<Review> {
     ...drift.findings,
   ]);
   const reason = declined ?? obstacle(checked);
-  const report: Report = {
-    ...emptyReport(subject, options.base),
-    findings,
-    environments: drift.environments,
-    stack:
-      plan && options.stack !== "false"
-        ? summarise(plan, reason === undefined ? "planned" : "skipped", reason)
-        : undefined,
-  };
+  const stack = plan && options.stack !== "false" ? summarise(plan, reason) : undefined;
+  if (stack && choice.unasked && choice.reason !== undefined && choice.findings.length === 0) stack.unasked = true;
+  const report = { ...emptyReport(subject, options.base), findings, environments: drift.environments, stack };
+  const variables = variablesOf(head, selection);
   return {
     report: redactReport(report, secrets),
     plan: planOf(loaded.config),
-    start:
-      plan && reason === undefined
-        ? { plan, variables: variablesOf(head, selection), unasked: choice.unasked }
-        : undefined,
+    start: plan && reason === undefined ? { plan, variables, unasked: choice.unasked } : undefined,
     secrets,
     tune,
   };
 }
 
-/** What the same checks say of the base. It is asked only for the head's own config files, which saves requests. */
-async function checkBase(
-  base: Side,
-  configs: readonly (StackConfig | undefined)[],
-  options: ReviewOptions,
-): Promise<Finding[]> {
+/** What the same checks say of the base. */
+async function checkBase(base: Side, options: ReviewOptions): Promise<Finding[]> {
   const { project } = base;
   const { subject, selection, lifetime = "job" } = options;
-  const [preferred, chosen] = configs;
-  const load = async (config: StackConfig | undefined) =>
-    config && (await loadConfigFile(config.file, { project, subject }));
-  const first = await load(preferred);
-  const second = chosen?.file === preferred?.file ? first : await load(chosen);
-  const plan = second?.config && makePlan(second.config, project, subject, lifetime);
-  return [...base.findings, ...(first?.findings ?? []), ...checkValues(base, plan, selection)];
+  const loaded = await loadConfig({ project, subject }, { path: options.config });
+  const choice = await chooseStack(loaded, options.stack);
+  const plan = choice.config && makePlan(choice.config, project, subject, lifetime);
+  return [...base.findings, ...loaded.findings, ...choice.findings, ...checkValues(base, plan, selection)];
 }
 
 /** Why a stack cannot start, whether or not the base had the same fault. */

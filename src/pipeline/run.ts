@@ -1,3 +1,4 @@
+import { stackId } from "../plan/id.js";
 import type { Plan } from "../plan/model.js";
 import { Failure } from "../report/failure.js";
 import { type Finding, finding } from "../report/finding.js";
@@ -13,7 +14,7 @@ import { type Review, review, type ReviewOptions } from "./review.js";
 /** How a reviewer gets to open the stack. */
 export type Preview = ({ lifetime: "host" } & Hosting) | ({ lifetime: "tunnel" } & Publishing);
 
-export type RunOptions = Omit<ReviewOptions, "lifetime"> & Omit<StartOptions, "variables" | "secrets"> & { preview?: Preview };
+export type RunOptions = ReviewOptions & Omit<StartOptions, "variables" | "secrets"> & { preview?: Preview };
 
 export interface Run {
   /** Redacted. */
@@ -44,22 +45,33 @@ export async function run(options: RunOptions): Promise<Run> {
     ? await attempt(start, { ...options, variables: start.variables, secrets: reviewed.secrets, onSecret }, preview)
     : { findings: [], summary: {} };
 
-  const link = stack ? linkTo(stack) : await earlierLink(report, preview);
-  const outcome = report.stack && { ...report.stack, ...summary, preview: link };
+  const id = stackId(options.subject);
+  const link = stack ? linkTo(stack) : await earlierLink(id, preview);
+  const planned = report.stack ?? (link && withoutConfig(id));
+  const outcome = planned && { ...planned, ...summary, preview: link };
   const all = [...report.findings, ...reviewed.tune([...findings])];
   return { report: redactReport({ ...report, findings: all, stack: outcome }, secrets), stack, secrets };
 }
 
-async function attempt({ plan, unasked }: NonNullable<Review["start"]>, options: StartOptions, preview?: Preview): Promise<Outcome> {
+async function attempt(
+  { plan, unasked }: NonNullable<Review["start"]>,
+  options: StartOptions,
+  preview?: Preview,
+): Promise<Outcome> {
   const began = performance.now();
   try {
     const stack = await start(plan, options, preview);
     if (typeof stack === "string") return { findings: [], summary: { status: "skipped", reason: stack } };
-    return { stack, findings: stack.findings, summary: { status: "ready", readyMs: Math.round(performance.now() - began) } };
+    return {
+      stack,
+      findings: stack.findings,
+      summary: { status: "ready", readyMs: Math.round(performance.now() - began) },
+    };
   } catch (error) {
     if (!(error instanceof Failure) && !options.signal?.aborted) throw error;
     const message = error instanceof Failure ? error.message : "The start was cancelled.";
-    const findings = error instanceof StackFailure ? error.findings : [finding("stack-failed", { file: plan.file, message })];
+    const findings =
+      error instanceof StackFailure ? error.findings : [finding("stack-failed", { file: plan.file, message })];
     const log = error instanceof StackFailure ? error.log : undefined;
     return { findings: unasked && !preview ? findings.map(asUnasked) : findings, summary: { status: "failed", log } };
   }
@@ -67,7 +79,8 @@ async function attempt({ plan, unasked }: NonNullable<Review["start"]>, options:
 
 async function start(plan: Plan, options: StartOptions, preview: Preview | undefined): Promise<Stack | string> {
   if (!preview) return await startStack(plan, options);
-  if (preview.lifetime === "host") return await (await import("../stack/preview/host.js")).hostPreview(plan, options, preview);
+  if (preview.lifetime === "host")
+    return await (await import("../stack/preview/host.js")).hostPreview(plan, options, preview);
   throw new Failure("TUNNEL");
 }
 
@@ -83,8 +96,13 @@ function linkTo({ identity: { lifetime, commit, expires }, previewUrl }: Stack):
 }
 
 /** After a push that gives no stack, the preview of an earlier commit stays up. */
-async function earlierLink({ stack }: Report, preview: Preview | undefined): Promise<StackReport["preview"]> {
-  if (!stack || preview?.lifetime !== "host") return undefined;
+async function earlierLink(id: string, preview: Preview | undefined): Promise<StackReport["preview"]> {
+  if (preview?.lifetime !== "host") return undefined;
   const { currentPreview } = await import("../stack/preview/host.js");
-  return await currentPreview(stack.id, preview.router).catch(() => undefined);
+  return await currentPreview(id, preview.router).catch(() => undefined);
+}
+
+function withoutConfig(id: string): StackReport {
+  const reason = "this commit has no usable config";
+  return { id, format: "", file: "", lifetime: "host", status: "skipped", reason, databases: [], services: [] };
 }

@@ -1,14 +1,15 @@
 import type { StackReport } from "../report/report.js";
 import type { Plan, PlannedService } from "./model.js";
 
-export function summarise(plan: Plan, status: StackReport["status"], reason?: string): StackReport {
+/** `reason` is why it will not start. */
+export function summarise(plan: Plan, reason: string | undefined): StackReport {
   const { id, format, file, lifetime } = plan;
   return {
     id,
     format,
     file,
     lifetime,
-    status,
+    status: reason === undefined ? "planned" : "skipped",
     reason,
     databases: plan.databases.map(({ name, image }) => ({ name, image })),
     services: plan.services

@@ -32,6 +32,8 @@ export interface StackReport {
   status: "planned" | "ready" | "failed" | "skipped" | "ended";
   /** Why it was skipped or ended: a phrase without a full stop. */
   reason?: string;
+  /** Nobody asked for it to start, so that it did not is no reason to comment. */
+  unasked?: true;
   databases: { name: string; image: string }[];
   services: { name: string; kind: string; source: string }[];
   readyMs?: number;

@@ -39,6 +39,7 @@ const stack = z.object({
   lifetime: z.enum(["job", "tunnel", "host"]),
   status: z.enum(["planned", "ready", "failed", "skipped", "ended"]),
   reason: described(z.optional(z.string()), "Why it was skipped or ended."),
+  unasked: described(z.optional(z.literal(true)), "Nobody asked for it to start."),
   databases: z.array(z.object({ name: z.string(), image: z.string() })),
   services: z.array(z.object({ name: z.string(), kind: z.string(), source: z.string() })),
   readyMs: z.optional(z.number().check(z.minimum(0))),

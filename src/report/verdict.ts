@@ -45,7 +45,9 @@ export function sortFindings(findings: readonly Finding[]): Finding[] {
 
 /** Whether the report is worth a new comment. */
 export function hasNews({ findings, stack }: Report): boolean {
-  return findings.some((item) => !item.existing) || (stack !== undefined && stack.status !== "planned");
+  return (
+    findings.some((item) => !item.existing) || (stack !== undefined && stack.status !== "planned" && !stack.unasked)
+  );
 }
 
 export function placeText({ file, line }: Place): string {

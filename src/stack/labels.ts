@@ -57,7 +57,7 @@ export function readLabels(labels: Readonly<Record<string, string>> | null | und
     .data;
 }
 
-export function selects({ id, instance }: Partial<Selector>, identity: Identity): boolean {
+export function selects({ id, instance }: Partial<Selector>, identity: Pick<Identity, "id" | "instance">): boolean {
   return (id ?? identity.id) === identity.id && (instance ?? identity.instance) === identity.instance;
 }
 

@@ -1,16 +1,24 @@
 import type { Selection } from "../../contract/model.js";
 import { eventBase, namedBase, type BaseSearch } from "../../github/base.js";
 import { checkedOut } from "../../github/checkout.js";
-import { trustOf } from "../../github/event.js";
+import { trustOf, type Trust } from "../../github/event.js";
+import type { PullRequest } from "../../github/pull-request.js";
+import { whyUnwanted } from "../../github/wanted.js";
 import { review, type ReviewOptions } from "../../pipeline/review.js";
+import type { Preview } from "../../pipeline/run.js";
 import { Failure, messageOf } from "../../report/failure.js";
 import { openProject } from "../../source/project.js";
 import { Unreadable, type Base } from "../../source/tree.js";
 import { subjectOf, type Context, type Outcome } from "../context.js";
 import { jobEnvironment, publicEnvironment } from "../environment.js";
 import { inWorkspace, type Inputs } from "../inputs.js";
+import { previewOf, whyNoPreview } from "../preview.js";
 import { runInput } from "../run-input.js";
 import { saveInstance } from "../state.js";
+import { down } from "./down.js";
+
+/** After this, prune may take the stack for one whose runner died before the post step. */
+const LONGEST_JOB_MS = 5 * 24 * 60 * 60_000;
 
 /** `auto` and `check`: the review, and for `auto` the stack. */
 export async function check(context: Context): Promise<Outcome> {
@@ -20,7 +28,9 @@ export async function check(context: Context): Promise<Outcome> {
   const search = { project, head: await checkedOut(project), event, pull, github, token: inputs["github-token"] };
   await requireCheckout(search);
   const base = await findBase(context, search);
-  const { withoutSecrets, mustNotStart } = trustOf(event, pull);
+  const trust = trustOf(event, pull);
+  const { withoutSecrets, mustNotStart } = trust;
+  const { skip, preview } = await arrange(context, pull, trust);
 
   const options: ReviewOptions = {
     project,
@@ -34,17 +44,42 @@ export async function check(context: Context): Promise<Outcome> {
     cwd: inWorkspace(inputs["working-directory"]),
     env: mustNotStart ? await publicEnvironment(project, base, inputs.contract) : jobEnvironment(),
     stack: inputs.command === "check" ? "false" : inputs.stack,
-    skip: mustNotStart ? `a fork's code is never started under \`${event.name}\`` : undefined,
+    skip,
+    lifetime: preview?.lifetime,
     unprivileged: mustNotStart ? "fork" : withoutSecrets,
     onSecret: log.mask,
   };
   if (inputs["dry-run"]) return { report: (await review(options)).report, pull };
   const { report, stack } =
-    options.stack === "false" ? { ...(await review(options)), stack: undefined } : await start(context, options);
+    options.stack === "false"
+      ? { ...(await review(options)), stack: undefined }
+      : await start(context, options, preview);
   return { report: await runInput(context, report, stack), pull, stack };
 }
 
-async function start({ inputs, log, signal }: Context, options: ReviewOptions) {
+/** Whether this run may start the stack, and how it is then published. */
+async function arrange(
+  context: Context,
+  pull: PullRequest | undefined,
+  trust: Trust,
+): Promise<{ skip?: string; preview?: Preview }> {
+  const { inputs, event, log } = context;
+  if (trust.mustNotStart) return { skip: `a fork's code is never started under \`${event.name}\`` };
+  if (inputs.command === "check") return {};
+  const unwanted = pull && whyUnwanted(pull, inputs.label);
+  // The event that took the label away may have been missed.
+  if (unwanted !== undefined && inputs.preview === "host") await down(context);
+  if (unwanted !== undefined) return { skip: unwanted };
+
+  const refusal = whyNoPreview(context, pull, trust);
+  if (refusal === undefined) return { preview: pull && previewOf(context, pull) };
+  // A fork's code is kept off the machine that holds everyone's previews.
+  if (pull?.fork && inputs.preview === "host") return { skip: refusal };
+  log.annotate("notice", `The stack ends with this job, because ${refusal}.`);
+  return {};
+}
+
+async function start({ inputs, log, signal }: Context, options: ReviewOptions, preview: Preview | undefined) {
   const [{ run }, { newInstance }] = await Promise.all([
     import("../../pipeline/run.js"),
     import("../../stack/labels.js"),
@@ -55,6 +90,8 @@ async function start({ inputs, log, signal }: Context, options: ReviewOptions) {
   return run({
     ...options,
     instance,
+    preview,
+    expires: new Date(Date.now() + LONGEST_JOB_MS).toISOString(),
     withheld: [inputs["github-token"]],
     postgresUrl: inputs["postgres-url"],
     signal,

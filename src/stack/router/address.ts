@@ -3,3 +3,7 @@ export const MANAGED = "managed";
 
 /** It goes into labels, so it may hold no password. */
 export const ADMIN_ADDRESS = /^(https?:\/\/([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?\/?|unix:\/\/\/\S+)$/i;
+
+export function routerOf(adminAddress: string | undefined): string {
+  return adminAddress?.replace(/\/$/, "") ?? MANAGED;
+}

@@ -4,7 +4,7 @@ import { Failure } from "../../../report/failure.js";
 import { printable } from "../../../report/text.js";
 import { plural } from "../../../report/verdict.js";
 import { phrasesOf, prune, type PruneOptions } from "../../../stack/prune.js";
-import { ADMIN_ADDRESS, MANAGED } from "../../../stack/router/address.js";
+import { ADMIN_ADDRESS, routerOf } from "../../../stack/router/address.js";
 import { type Arguments, UsageError } from "../../program.js";
 import { print, printError, printJson } from "../../terminal.js";
 import { confirm } from "../confirm.js";
@@ -21,7 +21,7 @@ export async function run(args: Arguments): Promise<number> {
     repository,
     env: process.env,
     postgresUrl: postgresUrlOf(args),
-    router: router ?? MANAGED,
+    router: routerOf(router),
     whyUnwanted: await asker(repository),
   };
   if (!dryRun && !args.has("yes")) {
