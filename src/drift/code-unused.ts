@@ -77,11 +77,11 @@ function onlyDeclares(contract: Contract, directory: string): (file: string) => 
 async function strikeUsedElsewhere(left: Map<string, Variable>, side: Side, contract: Contract): Promise<void> {
   if (left.size === 0) return;
   const { program, reads, files, directory } = side;
-// Beside a read of any name, the fields of a settings type are probably what the names are made from.
-for (const file of new Set(reads.computed.filter(isOpen).map((read) => read.file))) {
-const words = new Set((await readText(program.tree, file))?.text?.match(/\w{1,200}/g));
-for (const name of [...words].map(upperSnake)) if (name.includes("_")) left.delete(name);
-}
+  // Beside a read of any name, the fields of a settings type are probably what the names are made from.
+  for (const file of new Set(reads.computed.filter(isOpen).map((read) => read.file))) {
+    const words = new Set((await readText(program.tree, file))?.text?.match(/\w{1,200}/g));
+    for (const name of [...words].map(upperSnake)) if (name.includes("_")) left.delete(name);
+  }
   for (const file of files.filter((path) => MANIFEST.test(path))) {
     const patterns = namesReadByLibraries((await readText(program.tree, file))?.text ?? "");
     for (const name of left.keys()) if (patterns.some((pattern) => pattern.test(name))) left.delete(name);
@@ -120,7 +120,7 @@ function doubt(names: readonly string[], place: Place): Finding {
   });
 }
 
-export interface Unused {
+interface Unused {
   variables: Variable[];
   /** The names that only comments spell. */
   inComments: ReadonlySet<string>;

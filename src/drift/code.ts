@@ -11,7 +11,7 @@ import { readsOf } from "./scan/reads.js";
 import { interestIn } from "./scan/sketch.js";
 import { pathMatcher } from "./settings.js";
 
-export interface CodeDriftOptions {
+interface CodeDriftOptions {
   project: Project;
   contract?: Contract | undefined;
   base?: (Base & { contract?: Contract | undefined }) | undefined;

@@ -1,4 +1,8 @@
 import { expect, test } from "vitest";
+import { loadContract } from "../../src/contract/load.js";
+import { codeDrift } from "../../src/drift/code.js";
+import { openBase } from "../../src/source/commit.js";
+import { openProject } from "../../src/source/project.js";
 import { envctl } from "../support/commands.js";
 import { repository } from "../support/repository.js";
 import { contract, findingsIn, readsIn } from "./scanning.js";
@@ -94,4 +98,15 @@ test("with nothing declared, speaks only of what a change newly reads", async ()
   repo.commit({ "a.js": "use(process.env.OLD, process.env.ADDED);" });
   expect(brief(await drift(repo, "--base", "HEAD~1"))).toEqual({ ADDED: "new" });
   expect(await findingsIn({ "a.js": "use(process.env.OLD);" })).toEqual([]);
+});
+
+test("takes the code to be the same on both sides when the changed files are unknown", async () => {
+  const repo = repository({ ".envctl.yaml": contract(["DROPPED"]), "a.js": "use(process.env.DROPPED);" });
+  const earlier = await loadContract(await openProject(repo.root), {});
+  repo.commit({ ".envctl.yaml": "variables: {}\n", "a.js": "use(process.env.DROPPED, process.env.ADDED);" });
+  const project = await openProject(repo.root);
+  const base = { ...(await openBase(project, "HEAD~1")), changed: undefined, contract: earlier.contract };
+  const found = await codeDrift({ project, contract: (await loadContract(project, {})).contract, base });
+  expect(found.head.map(({ variable }) => variable)).toEqual(["DROPPED", "ADDED"]);
+  expect(found.base.map(({ variable }) => variable)).toEqual(["ADDED"]);
 });

@@ -65,9 +65,9 @@ test.each([
 });
 
 test("leaves out of that notice the names that fields beside the read spell in another case", async () => {
-const code = "const fields = { smtpHost: 1 };\nfor (const field in fields) use(process.env[snake(field)]);";
-const [{ message }] = await unusedIn(["SMTP_HOST", "STALE"], { "a.js": code });
-expect(message).toMatch(/^Nothing spells `STALE`,/);
+  const code = "const fields = { smtpHost: 1 };\nfor (const field in fields) use(process.env[snake(field)]);";
+  const [{ message }] = await unusedIn(["SMTP_HOST", "STALE"], { "a.js": code });
+  expect(message).toMatch(/^Nothing spells `STALE`,/);
 });
 
 test("counts a wrapper's callers in other files", async () => {

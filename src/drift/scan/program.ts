@@ -30,7 +30,7 @@ export interface Program {
   unread: ReadonlySet<string>;
 }
 
-export interface Scanner {
+interface Scanner {
   /** Scans the files of one side. Those that are not `changed` are taken from the side before. */
   scan(tree: Tree, files: readonly string[], changed?: ReadonlySet<string>): Promise<Program>;
 }
@@ -84,7 +84,7 @@ async function link(tree: Tree, units: readonly Unit[]): Promise<Program["scans"
   return scans;
 }
 
-export interface ScanOptions {
+interface ScanOptions {
   /** The project's folder in the repository. */
   directory: string;
   isExcluded: (file: string) => boolean;
