@@ -107,10 +107,16 @@ function creation(site: Site, spec: ContainerSpec, network: string): Parameters<
   };
 }
 
-/** Lets containers reach processes, unless a database answers to that name. */
-export function extraHosts({ plan }: Site): string[] {
+/**
+ * Lets containers reach processes, unless a database answers to that name. A lasting preview has no processes, so it
+ * gets the name only for a `postgres-url` on the host.
+ */
+export function extraHosts({ plan, bindings }: Site): string[] {
+  const databases = [...bindings.databases.values()];
+  const isNeeded =
+    plan.lifetime !== "host" || databases.some(({ address }) => address.container.host === DOCKER_HOST_NAME);
   const isTaken = plan.databases.some(({ aliases }) => aliases?.includes(DOCKER_HOST_NAME));
-  return isTaken ? [] : [`${DOCKER_HOST_NAME}:host-gateway`];
+  return isTaken || !isNeeded ? [] : [`${DOCKER_HOST_NAME}:host-gateway`];
 }
 
 export async function archive({ from, to, ignore, writable }: Copy): Promise<NodeJS.ReadableStream> {

@@ -42,7 +42,7 @@ export function openSite(
   options: StartOptions,
   parts: { ports: ReadonlyMap<string, number>; tasks: Tasks; findings: Finding[]; secrets: Set<string> },
 ): Site {
-  const { instance, expires, router, postgresUrl, base, urls = new Map<string, string>() } = options;
+  const { instance, expires, router, postgresUrl, base } = options;
   const { ports, tasks, findings, secrets } = parts;
   const { signal } = tasks;
   // As tasks, so that removal waits for them even when whatever asked has already failed.
@@ -54,7 +54,7 @@ export function openSite(
   const folder = folderOf({ id: plan.id, instance }, options.env);
   const bindings: Site["bindings"] = {
     ports,
-    urls,
+    urls: new Map(options.urls),
     databases: new Map(),
     outputs: new Map(),
     seed: randomBytes(32).toString("hex"),

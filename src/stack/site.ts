@@ -9,8 +9,8 @@ import type { StackRecord } from "./record.js";
 export interface Site {
   plan: Plan;
   identity: Identity;
-  /** Each database is added once its address is known. */
-  bindings: Bindings & { databases: Map<string, DatabaseAccess> };
+  /** Each database, and what stands before the preview, is added once its address is known. */
+  bindings: Bindings & { databases: Map<string, DatabaseAccess>; urls: Map<string, string> };
   /** What children inherit: the parent's environment less all that they must not see, and a mark by which removal finds them. */
   env: Readonly<Record<string, string>>;
   /** A private scratch folder that goes with the stack. */

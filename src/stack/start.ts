@@ -1,4 +1,4 @@
-import type { Plan } from "../plan/model.js";
+import type { Plan, PlannedService } from "../plan/model.js";
 import { databaseUrl, renderEnv } from "../plan/render.js";
 import { messageOf } from "../report/failure.js";
 import { finding, type Finding } from "../report/finding.js";
@@ -7,13 +7,15 @@ import { adoptChanges } from "./backup.js";
 import { boot } from "./boot.js";
 import { explain } from "./explain.js";
 import { PortTaken, reasonOf } from "./failure.js";
+import { type Front, openGate } from "./gate/open.js";
+import type { Running } from "./health.js";
 import type { Identity } from "./labels.js";
 import { openSite, type StartOptions } from "./open-site.js";
 import { allocatePorts } from "./ports.js";
 import { removeStacks } from "./remove.js";
 import { runAgainst, type RunOptions } from "./run.js";
 import type { Site } from "./site.js";
-import { createTasks } from "./tasks.js";
+import { createTasks, type Tasks } from "./tasks.js";
 import { findUrls } from "./urls.js";
 
 const ATTEMPTS = 3;
@@ -34,10 +36,21 @@ export interface Stack {
   findings: Finding[];
   /** Runs a shell command, or a program with its arguments, with the stack's variables. Gives its exit code. */
   run(command: string | readonly string[], options: RunOptions): Promise<number>;
+  /** A sentence, once a part that it cannot do without has stopped. */
+  ended(): Promise<string | undefined>;
+}
+
+/** Puts something before the preview service. Its URL becomes the preview's. */
+export type Fronting = (site: Site, preview: PlannedService) => Promise<Front>;
+
+interface Up {
+  urls: ReadonlyMap<string, string>;
+  running: readonly Running[];
+  front?: Front;
 }
 
 /** Makes a plan real. On a failure or a cancel it removes what it made, and throws a `StackFailure`. */
-export async function startStack(plan: Plan, options: StartOptions): Promise<Stack> {
+export async function startStack(plan: Plan, options: StartOptions, fronting = gateFor(plan)): Promise<Stack> {
   for (const instance of options.replaces ?? []) {
     const { warnings } = await removeStacks({ instance }, options).catch((error: unknown) => ({
       warnings: [messageOf(error)],
@@ -48,7 +61,7 @@ export async function startStack(plan: Plan, options: StartOptions): Promise<Sta
     const findings: Finding[] = [];
     const secrets = new Set(options.secrets);
     try {
-      return await attemptStart(plan, options, findings, secrets);
+      return await attemptStart(plan, { ...options, fronting }, findings, secrets);
     } catch (error) {
       const leftovers = await cleanUp(plan, options);
       if (!(error instanceof PortTaken) || attempt === ATTEMPTS || leftovers.length > 0) {
@@ -60,9 +73,15 @@ export async function startStack(plan: Plan, options: StartOptions): Promise<Sta
   }
 }
 
+/** A lasting preview's routes are Caddy's to apply. */
+function gateFor({ lifetime, services, preview }: Plan): Fronting | undefined {
+  const isRouted = services.some(({ name, routes = [] }) => name === preview && routes.length > 0);
+  return isRouted && lifetime !== "host" ? openGate : undefined;
+}
+
 async function attemptStart(
   plan: Plan,
-  options: StartOptions,
+  options: StartOptions & { fronting?: Fronting },
   findings: Finding[],
   secrets: Set<string>,
 ): Promise<Stack> {
@@ -71,9 +90,9 @@ async function attemptStart(
   try {
     const site = openSite(plan, options, { ports: allocation.ports, tasks, findings, secrets });
     try {
-      const urls = await tasks.finish(async () => findUrls(site, await boot(site, tasks, options.env)));
+      const up = await tasks.finish(() => bringUp(site, tasks, options));
       site.record((record) => (record.ready = true));
-      return describe(site, urls, options, findings, secrets);
+      return describe(site, up, options, findings, secrets);
     } finally {
       site.record(adoptChanges);
     }
@@ -82,14 +101,37 @@ async function attemptStart(
   }
 }
 
-function describe(
+async function bringUp(
   site: Site,
-  urls: ReadonlyMap<string, string>,
-  options: StartOptions,
-  findings: Finding[],
-  secrets: Set<string>,
-): Stack {
+  tasks: Tasks,
+  { env, fronting }: StartOptions & { fronting?: Fronting },
+): Promise<Up> {
+  const { plan, bindings } = site;
+  const preview = plan.services.find(({ name }) => name === plan.preview);
+  const front = preview && (await fronting?.(site, preview));
+  const ready = tasks.start(async () => await front?.ready);
+  if (front) {
+    bindings.urls.set(preview.name, front.url);
+    site.record(({ identity }) => (identity.url = front.url));
+  }
+  const running = await boot(site, tasks, env);
+  const urls = await findUrls(site, running);
+  front?.keepTo([...urls.keys()]);
+  await ready;
+  return { urls, running, front };
+}
+
+async function firstEnded({ running, front }: Up): Promise<string | undefined> {
+  for (const each of running.filter(({ service }) => !service.optional)) {
+    const how = await each.ended();
+    if (how !== undefined) return `\`${each.service.name}\` ${how}.`;
+  }
+  return front?.ended();
+}
+
+function describe(site: Site, up: Up, options: StartOptions, findings: Finding[], secrets: Set<string>): Stack {
   const { plan, bindings, identity } = site;
+  const { urls } = up;
   const database = bindings.databases.get(plan.databases[0]?.name ?? "");
   const addresses = {
     previewUrl: plan.preview === undefined ? undefined : urls.get(plan.preview),
@@ -117,6 +159,7 @@ function describe(
     env,
     findings: redactFindings(findings, secrets),
     run: (command, runOptions) => runAgainst(site, env, command, { signal: options.signal, ...runOptions }),
+    ended: () => firstEnded(up),
   };
 }
 

@@ -25,7 +25,8 @@ async function urlOf(site: Site, running: Running): Promise<string | undefined> 
   if (!mayBeSilent && service.kind !== "process") return planned;
 
   const address = await running.listening();
-  if (address?.host === IPV6_LOOPBACK) {
+  // The gate tries both loopback addresses.
+  if (address?.host === IPV6_LOOPBACK && !bindings.urls.has(service.name)) {
     warn(site, service, `listens only on \`${IPV6_LOOPBACK}\`, but others are told \`${LOOPBACK}\``);
     return `http://[${IPV6_LOOPBACK}]:${address.port}`;
   }

@@ -22,8 +22,9 @@ export const SERVER = `
 export const at = { file: "wt.stack.yaml", line: 1 };
 
 /** A repository with this stack file, ready to start. `change` sets what only other formats can say. */
-export async function prepare(yaml, { files = {}, change = (config) => config, subject, repo, env, ...options } = {}) {
-  repo ??= repository({ "server.cjs": SERVER, ...files });
+export async function prepare(yaml, settings = {}) {
+  const { files = {}, change = (config) => config, subject, repo: given, env, lifetime = "job", ...rest } = settings;
+  const repo = given ?? repository({ "server.cjs": SERVER, ...files });
   repo.write({ "wt.stack.yaml": `version: 1\n${yaml.replace(/^ {6}/gm, "")}` });
   const project = await openProject(repo.root);
   const who = {
@@ -41,16 +42,18 @@ export async function prepare(yaml, { files = {}, change = (config) => config, s
 
   const instance = newInstance();
   const parent = { PATH: process.env.PATH, DOCKER_CONFIG: process.env.DOCKER_CONFIG, RUNNER_TEMP: scratch(), ...env };
-  const plan = makePlan(change(config), project, who, "job");
+  const plan = makePlan(change(config), project, who, lifetime);
   const remove = () => removeStacks({ instance }, { env: parent });
   onTestFinished(async () => {
     if (readRecords({ instance }, parent).length > 0) await remove();
   });
-  const start = () => startStack(plan, { instance, env: parent, variables: () => new Map(), secrets: [], ...options });
+  const options = { instance, env: parent, variables: () => new Map(), secrets: [], ...rest };
+  const start = () => startStack(plan, options);
   const stacks = join(parent.RUNNER_TEMP, "wt-action/stacks");
   return {
     repo,
     plan,
+    options,
     instance,
     env: parent,
     start,
