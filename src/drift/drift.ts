@@ -3,7 +3,7 @@ import { finding, identity, markExisting, type Finding } from "../report/finding
 import type { EnvironmentTable } from "../report/report.js";
 import type { Base, Project } from "../source/tree.js";
 import { contractChanges } from "./changes/changes.js";
-import { codeDrift } from "./code.js";
+import { codeDrift } from "./code/code.js";
 import type { Gaps } from "./environments/gaps.js";
 import { withoutIgnored } from "./ignore-comment.js";
 import { committedSecrets } from "./secrets/committed.js";

@@ -1,6 +1,6 @@
 import type { StackConfig } from "../config/model.js";
 import { findDrift } from "../drift/drift.js";
-import { migrationDrift } from "../drift/migrations.js";
+import { migrationDrift } from "../drift/migrations/migrations.js";
 import type { Finding } from "../report/finding.js";
 import type { EnvironmentTable } from "../report/report.js";
 import type { Base } from "../source/tree.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { migrationDrift } from "../../src/drift/migrations.js";
+import { migrationDrift } from "../../src/drift/migrations/migrations.js";
 import { openBase } from "../../src/source/commit.js";
 import { openProject } from "../../src/source/project.js";
 import { repository } from "../support/repository.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { loadContract } from "../../src/contract/load.js";
-import { codeDrift } from "../../src/drift/code.js";
+import { codeDrift } from "../../src/drift/code/code.js";
 import { openBase } from "../../src/source/commit.js";
 import { openProject } from "../../src/source/project.js";
 import { envctl } from "../support/commands.js";

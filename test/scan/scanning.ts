@@ -1,5 +1,5 @@
 import { loadContract } from "../../src/contract/load.js";
-import { codeDrift } from "../../src/drift/code.js";
+import { codeDrift } from "../../src/drift/code/code.js";
 import { templateContract } from "../../src/drift/template.js";
 import { openProject } from "../../src/source/project.js";
 import { scratch, writeFiles } from "../support/repository.js";

@@ -1,4 +1,4 @@
-import type { Catalogue, SchemaObject } from "../../drift/schema-model.js";
+import type { Catalogue, SchemaObject } from "../../drift/schema/model.js";
 import { databaseUrl } from "../../plan/render.js";
 import { withClient } from "./connection.js";
 import type { Target } from "./server.js";

@@ -1,4 +1,4 @@
-import { isToolMigration } from "../../drift/migrations-layout.js";
+import { isToolMigration } from "../../drift/migrations/layout.js";
 import { readText } from "../../source/text.js";
 import type { Tree } from "../../source/tree.js";
 import { identifier, withClient, type Client } from "./connection.js";

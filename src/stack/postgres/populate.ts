@@ -1,5 +1,5 @@
-import { schemaDrift, wasRebuilt } from "../../drift/schema.js";
-import type { Catalogue } from "../../drift/schema-model.js";
+import { schemaDrift, wasRebuilt } from "../../drift/schema/schema.js";
+import type { Catalogue } from "../../drift/schema/model.js";
 import { codeOf } from "../../report/failure.js";
 import { finding } from "../../report/finding.js";
 import { Unreadable, type Tree } from "../../source/tree.js";

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join, posix } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { isWithin, scriptsAt } from "../../drift/migrations-layout.js";
+import { isWithin, scriptsAt } from "../../drift/migrations/layout.js";
 import type { Place } from "../../report/finding.js";
 import { decode } from "../../source/text.js";
 import { Unreadable, type Tree } from "../../source/tree.js";

@@ -1,4 +1,4 @@
-import { forwardPart } from "../../drift/migrations-layout.js";
+import { forwardPart } from "../../drift/migrations/layout.js";
 import { codeOf } from "../../report/failure.js";
 import { reasonOf, StackFailure } from "../failure.js";
 import { batchesOf, sendBatch, StatementError } from "./batch.js";

@@ -1,5 +1,5 @@
-import { contractYaml } from "../../../drift/infer-yaml.js";
-import { inferContract } from "../../../drift/infer.js";
+import { contractYaml } from "../../../drift/infer/yaml.js";
+import { inferContract } from "../../../drift/infer/infer.js";
 import { Failure } from "../../../report/failure.js";
 import type { Options } from "../options.js";
 import { printResult } from "../output.js";

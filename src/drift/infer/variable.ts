@@ -1,7 +1,7 @@
-import type { VariableType } from "../contract/model.js";
-import { kindOf } from "../contract/types.js";
-import type { DotenvEntry } from "../source/dotenv.js";
-import type { Demand } from "./scan/demand.js";
+import type { VariableType } from "../../contract/model.js";
+import { kindOf } from "../../contract/types.js";
+import type { DotenvEntry } from "../../source/dotenv.js";
+import type { Demand } from "../scan/demand.js";
 
 /** A variable as the drafted contract declares it. */
 export interface Draft {

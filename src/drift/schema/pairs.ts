@@ -1,4 +1,4 @@
-import type { Catalogue, SchemaObject } from "./schema-model.js";
+import type { Catalogue, SchemaObject } from "./model.js";
 
 /** An object on both sides, or on one. `table` is its table's name, as it is after the change. */
 export interface Pair {

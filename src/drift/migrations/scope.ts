@@ -1,8 +1,8 @@
 import { posix } from "node:path";
-import type { Command } from "../config/model.js";
-import { readText } from "../source/text.js";
-import type { Tree } from "../source/tree.js";
-import { isToolMigration } from "./migrations-layout.js";
+import type { Command } from "../../config/model.js";
+import { readText } from "../../source/text.js";
+import type { Tree } from "../../source/tree.js";
+import { isToolMigration } from "./layout.js";
 
 const INERT =
   /\.(mdx?|rst|png|jpe?g|gif|svg|webp|ico|woff2?|css|scss|less)$|(^|\/)(\.github\/|LICEN[CS]E|\.gitignore$)/i;

@@ -1,8 +1,8 @@
-import { finding, type Finding, type Place } from "../report/finding.js";
-import type { Catalogue, SchemaObject } from "./schema-model.js";
-import { pairObjects, type Pair } from "./schema-pairs.js";
-import { placeFinder, type Action, type MigrationText } from "./schema-place.js";
-import { narrows } from "./schema-types.js";
+import { finding, type Finding, type Place } from "../../report/finding.js";
+import type { Catalogue, SchemaObject } from "./model.js";
+import { pairObjects, type Pair } from "./pairs.js";
+import { placeFinder, type Action, type MigrationText } from "./place.js";
+import { narrows } from "./types.js";
 
 const MAX_SHOWN = 100;
 const MAX_COLUMNS_SHOWN = 8;

@@ -1,11 +1,11 @@
-import { finding, type Finding } from "../report/finding.js";
-import { nearest } from "../source/suggest.js";
-import { isDeclared, type Declared } from "./code-declared.js";
-import { demandsOf, type Demand } from "./scan/demand.js";
-import type { Need } from "./scan/model.js";
-import type { Program } from "./scan/program.js";
-import type { Reads } from "./scan/reads.js";
-import { publicSecret } from "./secrets/public.js";
+import { finding, type Finding } from "../../report/finding.js";
+import { nearest } from "../../source/suggest.js";
+import { isDeclared, type Declared } from "./declared.js";
+import { demandsOf, type Demand } from "../scan/demand.js";
+import type { Need } from "../scan/model.js";
+import type { Program } from "../scan/program.js";
+import type { Reads } from "../scan/reads.js";
+import { publicSecret } from "../secrets/public.js";
 
 const HOW: Readonly<Record<Need, string>> = {
   required: "is required by the code",

@@ -1,15 +1,15 @@
-import type { Contract } from "../contract/model.js";
-import type { Finding } from "../report/finding.js";
+import type { Contract } from "../../contract/model.js";
+import type { Finding } from "../../report/finding.js";
 
-import type { Base, Project, Tree } from "../source/tree.js";
-import { declaredNames, spellingsOf, type Declared } from "./code-declared.js";
-import { undeclaredDemands, undeclaredFindings } from "./code-undeclared.js";
-import { unusedFindings, unusedVariables } from "./code-unused.js";
-import { isPlatformName } from "./scan/platform.js";
-import { scanner } from "./scan/program.js";
-import { readsOf } from "./scan/reads.js";
-import { interestIn } from "./scan/sketch.js";
-import { pathMatcher } from "./settings.js";
+import type { Base, Project, Tree } from "../../source/tree.js";
+import { declaredNames, spellingsOf, type Declared } from "./declared.js";
+import { undeclaredDemands, undeclaredFindings } from "./undeclared.js";
+import { unusedFindings, unusedVariables } from "./unused.js";
+import { isPlatformName } from "../scan/platform.js";
+import { scanner } from "../scan/program.js";
+import { readsOf } from "../scan/reads.js";
+import { interestIn } from "../scan/sketch.js";
+import { pathMatcher } from "../settings.js";
 
 interface CodeDriftOptions {
   project: Project;

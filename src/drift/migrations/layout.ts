@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Database } from "../config/model.js";
+import type { Database } from "../../config/model.js";
 
 const SQL_FILE = /\.sql(\.gz)?$/i;
 const UNDO_FILE = /(^|[./])(down|undo|rollback|revert)\.sql$|(^|\/)(U\d[\d._]*__|\d+\.undo\.)[^/]*$/i;

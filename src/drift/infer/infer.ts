@@ -1,18 +1,18 @@
 import { posix } from "node:path";
-import type { Contract, Variable } from "../contract/model.js";
-import type { Finding } from "../report/finding.js";
-import { redactor } from "../report/redact.js";
-import type { DotenvEntry } from "../source/dotenv.js";
-import type { Project } from "../source/tree.js";
-import { declaredNames } from "./code-declared.js";
-import { undeclaredDemands } from "./code-undeclared.js";
-import { unusedVariables } from "./code-unused.js";
-import { draftVariable, type Draft } from "./infer-variable.js";
-import { demandsOf } from "./scan/demand.js";
-import { scanner } from "./scan/program.js";
-import { readsOf } from "./scan/reads.js";
-import { interestIn } from "./scan/sketch.js";
-import { readTemplates } from "./template.js";
+import type { Contract, Variable } from "../../contract/model.js";
+import type { Finding } from "../../report/finding.js";
+import { redactor } from "../../report/redact.js";
+import type { DotenvEntry } from "../../source/dotenv.js";
+import type { Project } from "../../source/tree.js";
+import { declaredNames } from "../code/declared.js";
+import { undeclaredDemands } from "../code/undeclared.js";
+import { unusedVariables } from "../code/unused.js";
+import { draftVariable, type Draft } from "./variable.js";
+import { demandsOf } from "../scan/demand.js";
+import { scanner } from "../scan/program.js";
+import { readsOf } from "../scan/reads.js";
+import { interestIn } from "../scan/sketch.js";
+import { readTemplates } from "../template.js";
 
 export interface Inference {
   templates: readonly string[];

@@ -1,5 +1,5 @@
-import type { Place } from "../report/finding.js";
-import { forwardPart } from "./migrations-layout.js";
+import type { Place } from "../../report/finding.js";
+import { forwardPart } from "../migrations/layout.js";
 
 export interface MigrationText {
   file: string;

@@ -1,4 +1,4 @@
-import type { Draft } from "./infer-variable.js";
+import type { Draft } from "./variable.js";
 import type { Inference } from "./infer.js";
 
 /** Quoted unless both YAML 1.1, which the Python envctl reads, and YAML 1.2 take it for the same plain text. */

@@ -1,16 +1,16 @@
-import type { Contract, Variable } from "../contract/model.js";
-import { finding, type Finding, type Place } from "../report/finding.js";
-import { matcher } from "../source/glob.js";
-import { readText } from "../source/text.js";
-import { spellingsOf, type Declared } from "./code-declared.js";
-import { MANIFEST, namesReadByLibraries } from "./scan/libraries.js";
-import { upperSnake } from "./scan/names.js";
-import { isPlatformName } from "./scan/platform.js";
-import type { Program } from "./scan/program.js";
-import type { Computed, Reads } from "./scan/reads.js";
-import { mentionFinder, type Mentions } from "./scan/mentions.js";
-import { readBytes, roughText } from "./scan/rough-text.js";
-import { pathMatcher } from "./settings.js";
+import type { Contract, Variable } from "../../contract/model.js";
+import { finding, type Finding, type Place } from "../../report/finding.js";
+import { matcher } from "../../source/glob.js";
+import { readText } from "../../source/text.js";
+import { spellingsOf, type Declared } from "./declared.js";
+import { MANIFEST, namesReadByLibraries } from "../scan/libraries.js";
+import { upperSnake } from "../scan/names.js";
+import { isPlatformName } from "../scan/platform.js";
+import type { Program } from "../scan/program.js";
+import type { Computed, Reads } from "../scan/reads.js";
+import { mentionFinder, type Mentions } from "../scan/mentions.js";
+import { readBytes, roughText } from "../scan/rough-text.js";
+import { pathMatcher } from "../settings.js";
 
 export interface Side {
   program: Program;
