@@ -12,6 +12,8 @@ export interface Choice {
   reason?: string;
   /** Nobody asked for this stack, so its failure is a warning. */
   unasked: boolean;
+  /** That it is not started is no news. */
+  quiet?: true;
   findings: Finding[];
 }
 
@@ -38,7 +40,7 @@ export async function chooseStack(loaded: LoadedConfig, mode: StackMode): Promis
   const isUsable = compose?.findings.every(({ severity }) => severity !== "error");
   if (compose?.config && isUsable) return unlessItEscapes(compose.config, mode);
   const reason = `the scripts in \`${config.file}\` run only once \`stack: true\`, \`config\` or \`extends\` asks for them`;
-  return { config, reason, unasked: true, findings: [] };
+  return { config, reason, unasked: true, quiet: true, findings: [] };
 }
 
 function unlessItEscapes(config: StackConfig, mode: StackMode): Choice {

@@ -1,29 +1,22 @@
 import type { StackConfig } from "../config/model.js";
-import { findDrift } from "../drift/drift.js";
+import { type Drift, findDrift } from "../drift/drift.js";
 import { migrationDrift } from "../drift/migrations/migrations.js";
+import { committedSecrets } from "../drift/secrets/committed.js";
+import { applySettings } from "../drift/settings.js";
 import type { Finding } from "../report/finding.js";
-import type { EnvironmentTable } from "../report/report.js";
-import type { Base } from "../source/tree.js";
-import type { Side } from "./contracts.js";
-
-interface Comparison {
-  head: Side;
-  base?: Side & Base;
-  config?: StackConfig;
-  secrets: ReadonlyMap<string, string>;
-}
+import type { Sides } from "./sides.js";
 
 /** Every kind of drift that needs no running stack. */
-export async function compare({
-  head,
-  base,
-  config,
-  secrets,
-}: Comparison): Promise<{ findings: Finding[]; environments?: EnvironmentTable }> {
-  const { project } = head;
+export async function compare({ head, base, secrets }: Sides, config: StackConfig | undefined): Promise<Drift> {
+  const { project, contract } = head;
   const migrations = base && config ? await migrationDrift({ project, base, config }) : [];
-  // A contract that cannot be read is not an absent one: the template would be compared in its place.
-  if (head.broken) return { findings: migrations };
-  const drift = await findDrift({ project, contract: head.contract, base, secrets });
+  const input = { project, contract, base, secrets };
+  // A contract that cannot be read is not an absent one, in whose place the template would be compared.
+  const drift = head.broken ? { findings: await committedSecrets(project, input) } : await findDrift(input);
   return { ...drift, findings: [...drift.findings, ...migrations] };
+}
+
+/** The findings as the contract's `drift` settings want them. */
+export function tuned({ head }: Sides, findings: readonly Finding[]): Finding[] {
+  return applySettings(findings, head.contract, head.project.directory);
 }

@@ -1,7 +1,6 @@
 import { loadConfig } from "../config/load.js";
 import type { StackConfig, Subject } from "../config/model.js";
 import type { Selection } from "../contract/model.js";
-import { applySettings } from "../drift/settings.js";
 import { publishingProblems } from "../plan/lasting.js";
 import type { Lifetime, Plan, Variables } from "../plan/model.js";
 import { makePlan } from "../plan/plan.js";
@@ -11,12 +10,12 @@ import { redactReport } from "../report/redact.js";
 import { emptyReport } from "./empty-report.js";
 import type { Report } from "../report/report.js";
 import { chooseStack, type StackMode } from "./choice.js";
-import { compare } from "./compare.js";
-import { type ContractOptions, readSides, type Side } from "./contracts.js";
+import { compare, tuned } from "./compare.js";
+import { readSides, type Side, type SideOptions } from "./sides.js";
 import { excuseMissing, type Unprivileged } from "./leniency.js";
-import { checkValues, providedSecrets, secretsOf, variablesOf } from "./values.js";
+import { checkValues, providedSecrets, variablesOf } from "./values.js";
 
-export interface ReviewOptions extends ContractOptions {
+export interface ReviewOptions extends SideOptions {
   subject: Subject;
   /** From the project's folder. */
   config?: string;
@@ -39,71 +38,58 @@ export interface Review {
   start?: { plan: Plan; variables: Variables; unasked: boolean };
   secrets: string[];
   /** Applies the contract's `drift` settings to findings made later. */
-  tune: (findings: Finding[]) => Finding[];
+  tune: (findings: readonly Finding[]) => Finding[];
 }
 
 /** Everything that only reads: the findings, and the stack that would start. */
 export async function review(options: ReviewOptions): Promise<Review> {
-  const { project, subject, selection, lifetime = "job" } = options;
-  const planOf = (config: StackConfig | undefined) => config && makePlan(config, project, subject, lifetime);
-  const [{ head, base }, loaded] = await Promise.all([
-    readSides(options),
-    loadConfig({ project, subject }, { path: options.config }),
-  ]);
-  const choice = await chooseStack(loaded, options.stack);
-  const plan = planOf(choice.config);
-
-  // The base counts too, or a pull request could uncover a secret by calling it not sensitive.
-  const outside = new Map([...(base ? secretsOf(base) : []), ...secretsOf(head)]);
-  const secrets = [...new Set([...outside.values(), ...providedSecrets(head, plan)])];
+  const { subject, selection, unprivileged } = options;
+  const sides = await readSides(options);
+  const { head, base } = sides;
+  const { findings: checked, loaded, choice, plan } = await checkSide(head, options);
+  const secrets = [...new Set([...sides.secrets.values(), ...providedSecrets(head, plan)])];
   for (const secret of secrets) options.onSecret?.(secret);
 
-  // With a config that cannot be read, there is no telling which values the stack would provide.
-  const isBlind = loaded.origin !== undefined && !loaded.config;
-  const values = checkValues(head, plan, selection).filter(({ rule }) => !(isBlind && rule === "missing-variable"));
-  const declined = options.skip ?? choice.reason;
-  const unfit = plan && declined === undefined ? publishingProblems(plan) : [];
-  const checked = [...head.findings, ...loaded.findings, ...choice.findings, ...unfit, ...values];
-  const before = base && checked.length > 0 ? await checkBase(base, options) : [];
-  const drift = await compare({
-    head,
-    base: base && options.base && { ...options.base, ...base },
-    config: choice.config,
-    secrets: outside,
-  });
+  const before = base && checked.length > 0 ? (await checkSide(base, options)).findings : [];
+  const { environments, findings: drift } = await compare(sides, choice.config);
+  const excuses = { contract: head.contract, unprivileged, environments: base && environments };
+  const own = markExisting(checked, before).map((item) => excuseMissing(item, excuses));
 
-  const tune = (findings: Finding[]) => (head.contract ? applySettings(findings, head.contract) : findings);
-  const excuses = {
-    contract: head.contract,
-    unprivileged: options.unprivileged,
-    environments: base && drift.environments,
-  };
-  const findings = tune([
-    ...markExisting(checked, before).map((item) => excuseMissing(item, excuses)),
-    ...drift.findings,
-  ]);
-  const reason = declined ?? obstacle(checked);
+  const reason = options.skip ?? choice.reason ?? obstacle(checked);
   const stack = plan && options.stack !== "false" ? summarise(plan, reason) : undefined;
-  if (stack && choice.unasked && choice.reason !== undefined && choice.findings.length === 0) stack.unasked = true;
-  const report = { ...emptyReport(subject, options.base), findings, environments: drift.environments, stack };
+  if (stack && choice.quiet) stack.unasked = true;
+  const report = { ...emptyReport(subject, base), findings: tuned(sides, [...own, ...drift]), environments, stack };
   const variables = variablesOf(head, selection);
   return {
     report: redactReport(report, secrets),
-    plan: planOf(loaded.config),
+    plan: planOf(loaded.config, head, options),
     start: plan && reason === undefined ? { plan, variables, unasked: choice.unasked } : undefined,
     secrets,
-    tune,
+    tune: (findings) => tuned(sides, findings),
   };
 }
 
-/** What the same checks say of the base. */
-async function checkBase(base: Side, options: ReviewOptions): Promise<Finding[]> {
-  const { project } = base;
-  const { subject, selection, lifetime = "job" } = options;
-  const loaded = await loadConfig({ project, subject }, { path: options.config });
+/** The checks that need only one side: its config, and its contract against what its stack would provide. */
+async function checkSide(side: Side, options: ReviewOptions) {
+  const loaded = await loadConfig({ project: side.project, subject: options.subject }, { path: options.config });
   const choice = await chooseStack(loaded, options.stack);
-  const plan = choice.config && makePlan(choice.config, project, subject, lifetime);
-  return [...base.findings, ...loaded.findings, ...choice.findings, ...checkValues(base, plan, selection)];
+  const plan = planOf(choice.config, side, options);
+  const unfit = plan && (options.skip ?? choice.reason) === undefined ? publishingProblems(plan) : [];
+  // With a config that cannot be read, there is no telling which values the stack would provide.
+  const isBlind = loaded.origin !== undefined && !loaded.config;
+  const values = checkValues(side, plan, options.selection).filter(
+    ({ rule }) => !(isBlind && rule === "missing-variable"),
+  );
+  return {
+    findings: [...side.findings, ...loaded.findings, ...choice.findings, ...unfit, ...values],
+    loaded,
+    choice,
+    plan,
+  };
+}
+
+function planOf(config: StackConfig | undefined, { project }: Side, { subject, lifetime = "job" }: ReviewOptions) {
+  return config && makePlan(config, project, subject, lifetime);
 }
 
 /** Why a stack cannot start, whether or not the base had the same fault. */

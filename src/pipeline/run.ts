@@ -49,7 +49,7 @@ export async function run(options: RunOptions): Promise<Run> {
   const link = stack ? linkTo(stack) : await earlierLink(id, preview);
   const planned = report.stack ?? (link && withoutConfig(id));
   const outcome = planned && { ...planned, ...summary, preview: link };
-  const all = [...report.findings, ...reviewed.tune([...findings])];
+  const all = [...report.findings, ...reviewed.tune(findings)];
   return { report: redactReport({ ...report, findings: all, stack: outcome }, secrets), stack, secrets };
 }
 

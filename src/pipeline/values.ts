@@ -1,9 +1,9 @@
 import type { Selection } from "../contract/model.js";
-import { resolveValues, secretValues } from "../contract/resolve.js";
+import { resolveValues } from "../contract/resolve.js";
 import type { Plan, Variables } from "../plan/model.js";
 import { type Provision, sampleProvisions } from "../plan/sample.js";
 import { type Finding, identity } from "../report/finding.js";
-import type { Side } from "./contracts.js";
+import type { Side } from "./sides.js";
 
 const NOTHING: Provision = { values: new Map(), unknown: new Set() };
 
@@ -13,11 +13,6 @@ export function variablesOf({ contract, sources }: Side, selection: Selection | 
     const values = contract && sources ? resolveValues(contract, sources, { provided, selection }).values : [];
     return new Map([...values].map(([name, { value }]) => [name, value]));
   };
-}
-
-/** The sensitive values that come from outside the repository, by name. */
-export function secretsOf({ contract, sources }: Side): Map<string, string> {
-  return contract && sources ? secretValues(resolveValues(contract, sources)) : new Map<string, string>();
 }
 
 /** Values that the stack config spells out are as public as a default, unless the contract insists otherwise. */

@@ -1,11 +1,12 @@
 import { loadContract } from "../contract/load.js";
 import type { Contract } from "../contract/model.js";
+import { resolveValues, secretValues } from "../contract/resolve.js";
 import { gatherSources, type SourceOptions } from "../contract/sources.js";
 import type { Sources } from "../contract/values.js";
 import { type Finding, finding } from "../report/finding.js";
 import type { Base, Project, Tree } from "../source/tree.js";
 
-export interface ContractOptions extends SourceOptions {
+export interface SideOptions extends SourceOptions {
   project: Project;
   base?: Base;
   /** From the project's folder. */
@@ -23,7 +24,14 @@ export interface Side {
   broken: boolean;
 }
 
-export async function readSides(options: ContractOptions): Promise<{ head: Side; base?: Side }> {
+export interface Sides {
+  head: Side;
+  base?: Side & Base;
+  /** The sensitive values that come from outside the repository, by name. */
+  secrets: ReadonlyMap<string, string>;
+}
+
+export async function readSides(options: SideOptions): Promise<Sides> {
   const { project, base, contract: path } = options;
   const head = await readSide(project, project, options);
   if (!head.contract && !head.broken && path !== undefined) {
@@ -33,12 +41,18 @@ export async function readSides(options: ContractOptions): Promise<{ head: Side;
     );
     head.broken = true;
   }
-  if (!base) return { head };
+  if (!base) return { head, secrets: secretsOf(head) };
   const withValues = { ...project, tree: orElse(base.tree, project.tree) };
-  return { head, base: await readSide({ ...project, tree: base.tree }, withValues, options) };
+  const before = await readSide({ ...project, tree: base.tree }, withValues, options);
+  // The base counts too, or a pull request could uncover a secret by calling it not sensitive.
+  return { head, base: { ...base, ...before }, secrets: new Map([...secretsOf(before), ...secretsOf(head)]) };
 }
 
-async function readSide(project: Project, withValues: Project, options: ContractOptions): Promise<Side> {
+function secretsOf({ contract, sources }: Side): Map<string, string> {
+  return contract && sources ? secretValues(resolveValues(contract, sources)) : new Map<string, string>();
+}
+
+async function readSide(project: Project, withValues: Project, options: SideOptions): Promise<Side> {
   const { contract, findings, absent } = await loadContract(project, { path: options.contract });
   if (!contract) return { project, findings, broken: !absent };
   const gathered = await gatherSources(withValues, contract, options);
