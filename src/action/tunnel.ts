@@ -15,7 +15,9 @@ export async function holdOpen(context: Context, stack: Stack): Promise<void> {
   if (lifetime !== "tunnel" || pr === undefined || expires === undefined) return;
   const { log, signal } = context;
   log.info(`The preview is open at ${stack.previewUrl ?? ""} until ${utc(expires)}. Cancel the job to end it sooner.`);
-  const reason = await Promise.resolve(String(signal.aborted));
+  const problem = await (await import("../stack/tunnel/preview.js")).holdTunnel(stack, signal);
+  if (problem !== undefined) log.annotate("warning", `The preview ended early: ${problem}`);
+  const reason = problem?.replace(/\.$/, "") ?? (signal.aborted ? "its job was cancelled" : "it expired");
   await takeLinkDown(context, { pr, key, url: stack.previewUrl }, reason);
   saveLink(undefined);
   // A cancelled step is killed within seconds, so the rest is left to the post step.

@@ -81,7 +81,7 @@ async function start(plan: Plan, options: StartOptions, preview: Preview | undef
   if (!preview) return await startStack(plan, options);
   if (preview.lifetime === "host")
     return await (await import("../stack/preview/host.js")).hostPreview(plan, options, preview);
-  throw new Failure("TUNNEL");
+  return await (await import("../stack/tunnel/preview.js")).tunnelPreview(plan, options, preview);
 }
 
 function asUnasked(item: Finding): Finding {

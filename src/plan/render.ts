@@ -100,7 +100,8 @@ function secret(name: string, { seed }: Bindings): string {
 function serviceField(name: string, field: ServiceField, view: View): string {
   const { plan, bindings } = view;
   if (field === "host" || field === "port") return String(serviceAddress(name, view)[field]);
-  const isPublished = name === plan.preview && bindings.urls.has(name);
+  // In a job, the preview's public address is on the runner's loopback, which a container cannot reach.
+  const isPublished = name === plan.preview && (plan.lifetime !== "job" || view.reader === "host");
   return field === "publicUrl" || isPublished ? serviceUrl(name, plan, bindings) : httpUrl(serviceAddress(name, view));
 }
 

@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import type { Route } from "../../config/model.js";
 import { LOOPBACK } from "../../plan/render.js";
+import { pathRoutes } from "../path-routes.js";
 import type { CaddyRoute } from "./config.js";
 
 const ID_PREFIX = "wt-action-";
@@ -68,22 +69,19 @@ function guard({ username, hash }: Account) {
 }
 
 function siteRoutes({ host, port, routes }: Site) {
-  const byPath = routes
-    .toSorted((a, b) => b.path.length - a.path.length)
-    .map((route) => {
-      const prefix = literal(route.path.replace(/\/?\*?$/, ""));
-      const match = [{ host: [host], path: [prefix || "/", `${prefix}/*`] }];
-      return { match, handle: [...rewriting(prefix, route.rewrite), proxy(route.port)], terminal: true };
-    });
+  const byPath = pathRoutes(routes).map((route) => {
+    const prefix = literal(route.prefix);
+    const match = [{ host: [host], path: [prefix || "/", `${prefix}/*`] }];
+    return { match, handle: [...rewriting(prefix, route.replacement), proxy(route.port)], terminal: true };
+  });
   return [...byPath, { match: [{ host: [host] }], handle: [proxy(port)], terminal: true }];
 }
 
 function rewriting(prefix: string, replacement: string | undefined) {
   if (replacement === undefined) return [];
-  const start = literal(replacement.replace(/^\/?/, "/").replace(/\/$/, ""));
   return [
     ...(prefix === "" ? [] : [{ handler: "rewrite", strip_path_prefix: prefix }]),
-    ...(start === "" ? [] : [{ handler: "rewrite", uri: `${start}{http.request.uri}` }]),
+    ...(replacement === "" ? [] : [{ handler: "rewrite", uri: `${literal(replacement)}{http.request.uri}` }]),
   ];
 }
 
