@@ -1,7 +1,7 @@
 import { type Finding, finding } from "../report/finding.js";
 import { type Candidate, detectConfigs, findFormat } from "./detect.js";
 import type { FormatContext, Translation } from "./format.js";
-import { inRepository } from "./paths.js";
+import { inRepository } from "../source/paths.js";
 
 export interface LoadedConfig extends Translation {
   /** `named` by the user, found as our `own` file, or merely `detected`. Absent when there is no config. */

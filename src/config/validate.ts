@@ -3,7 +3,7 @@ import { nearest } from "../source/suggest.js";
 import type { Tree } from "../source/tree.js";
 import type { Service, StackConfig, Token } from "./model.js";
 import { startOrder } from "./order.js";
-import { inRepository } from "./paths.js";
+import { inRepository } from "../source/paths.js";
 import { commandsOf, tokensOf } from "./walk.js";
 
 export const MAX_SERVICES = 500;

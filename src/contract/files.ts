@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { folderOf, inRepository } from "../config/paths.js";
+import { folderOf, inRepository } from "../source/paths.js";
 import { isMapping, type Document } from "../source/document.js";
 import { nearest } from "../source/suggest.js";
 import { readText } from "../source/text.js";

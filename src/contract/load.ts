@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { inRepository } from "../config/paths.js";
+import { inRepository } from "../source/paths.js";
 import { isRule, type Finding } from "../report/finding.js";
 import type { Document } from "../source/document.js";
 import type { Project } from "../source/tree.js";

@@ -1,4 +1,4 @@
-import { folderOf } from "../config/paths.js";
+import { folderOf } from "../source/paths.js";
 import { parse } from "./expand.js";
 import type { Contract } from "./model.js";
 import type { Entry, Layer, Unknown } from "./values.js";

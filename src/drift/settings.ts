@@ -1,4 +1,4 @@
-import { folderOf } from "../config/paths.js";
+import { folderOf } from "../source/paths.js";
 import type { Contract } from "../contract/model.js";
 import type { Finding, Rule } from "../report/finding.js";
 import { matcher } from "../source/glob.js";

@@ -1,4 +1,4 @@
-import { folderOf } from "../config/paths.js";
+import { folderOf } from "../source/paths.js";
 import { needsValue, type Contract } from "../contract/model.js";
 import { finding, type Finding } from "../report/finding.js";
 import { nearest } from "../source/suggest.js";

@@ -1,10 +1,10 @@
 import { posix } from "node:path";
-import { folderOf } from "../config/paths.js";
+import { folderOf } from "../source/paths.js";
 import type { Contract, Variable } from "../contract/model.js";
 import { VARIABLE_NAME } from "../contract/model.js";
 import { readDotenv, type Dotenv } from "../source/dotenv.js";
 import type { Project } from "../source/tree.js";
-import { isAside, isTemplate } from "./env-files.js";
+import { isAside, isTemplate } from "../source/env-files.js";
 
 const CONTRACT_NAME = /^\.envctl(\.schema)?\.ya?ml$/;
 const USUAL_NAMES = [".env.example", ".env.sample", ".env.template", ".example.env", ".env.dist"];

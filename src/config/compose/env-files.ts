@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { isTemplate } from "../../drift/env-files.js";
+import { isTemplate } from "../../source/env-files.js";
 import { readDotenv } from "../../source/dotenv.js";
 import type { Project, Tree } from "../../source/tree.js";
 import { inCheckout } from "./checkout.js";

@@ -6,7 +6,7 @@ import { asFindings } from "../../source/problem.js";
 import { readText } from "../../source/text.js";
 import type { Project } from "../../source/tree.js";
 import { parseYamlStream } from "../../source/yaml.js";
-import { folderOf } from "../paths.js";
+import { folderOf } from "../../source/paths.js";
 import { inCheckout } from "./checkout.js";
 import { readValues, templateOf } from "./env-files.js";
 import type { Escape } from "./escapes.js";

@@ -3,7 +3,7 @@ import { readJson } from "../../source/json.js";
 import { readToml } from "../../source/toml.js";
 import type { Format } from "../format.js";
 import type { Service, Template } from "../model.js";
-import type { Cursor } from "../stack-file/cursor.js";
+import type { Cursor } from "../cursor.js";
 import { defineFormat } from "./translation/define.js";
 import { copiedEnvFiles } from "./translation/env-files.js";
 import { laptopOnly, strings } from "./translation/keys.js";

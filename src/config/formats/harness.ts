@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import { readJson } from "../../source/json.js";
 import type { Format } from "../format.js";
 import type { Health, Service } from "../model.js";
-import type { Cursor } from "../stack-file/cursor.js";
+import type { Cursor } from "../cursor.js";
 import { split } from "../template.js";
 import { defineFormat } from "./translation/define.js";
 import { copiedEnvFiles } from "./translation/env-files.js";

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Format } from "../format.js";
 import { type Database, DATABASE_FIELDS, type EnvFile, type Service, type Template } from "../model.js";
-import type { Cursor } from "../stack-file/cursor.js";
+import type { Cursor } from "../cursor.js";
 import { hasPort } from "../validate.js";
 import { hooksOf } from "./previewctl/hooks.js";
 import { readWithOverlay } from "./previewctl/overlay.js";

@@ -5,7 +5,7 @@ import { parseDocument, readDocument } from "../../source/document.js";
 import { readDotenv } from "../../source/dotenv.js";
 import type { Format } from "../format.js";
 import type { Env, EnvFile, Template, Token } from "../model.js";
-import { folderOf } from "../paths.js";
+import { folderOf } from "../../source/paths.js";
 import { split, tokensIn } from "../template.js";
 import { composeParts } from "./translation/compose.js";
 import { defineFormat } from "./translation/define.js";

@@ -3,7 +3,7 @@ import { nearest } from "../../source/suggest.js";
 import { readToml } from "../../source/toml.js";
 import type { Format } from "../format.js";
 import type { Command, Service, Template } from "../model.js";
-import type { Cursor } from "../stack-file/cursor.js";
+import type { Cursor } from "../cursor.js";
 import { split, tokensIn } from "../template.js";
 import { defineFormat } from "./translation/define.js";
 import { copiedEnvFiles } from "./translation/env-files.js";

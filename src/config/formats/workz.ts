@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import { readToml } from "../../source/toml.js";
 import type { Format } from "../format.js";
 import type { Service, Template, Token } from "../model.js";
-import type { Cursor } from "../stack-file/cursor.js";
+import type { Cursor } from "../cursor.js";
 import { defineFormat } from "./translation/define.js";
 import { copiedEnvFiles, envFile, valuesIn } from "./translation/env-files.js";
 import { laptopOnly, portNumber, strings } from "./translation/keys.js";

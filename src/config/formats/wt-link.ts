@@ -4,7 +4,7 @@ import { finding } from "../../report/finding.js";
 import { readJson } from "../../source/json.js";
 import type { Format } from "../format.js";
 import type { Service, Template } from "../model.js";
-import { folderOf } from "../paths.js";
+import { folderOf } from "../../source/paths.js";
 import { defineFormat } from "./translation/define.js";
 import { nonEmpty } from "./translation/keys.js";
 import { type Reading, text, textOf } from "./translation/reading.js";

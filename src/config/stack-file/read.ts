@@ -7,7 +7,7 @@ import type { FormatContext, Translation } from "../format.js";
 import { mergeConfigs } from "../merge.js";
 import { emptyConfig, type StackConfig } from "../model.js";
 import { salvage } from "../salvage.js";
-import { type Cursor, cursorIn } from "./cursor.js";
+import { type Cursor, cursorIn } from "../cursor.js";
 import { type StackFile, stackFileSchema } from "./schema.js";
 import { translate } from "./translate.js";
 

@@ -1,9 +1,9 @@
-import { folderOf } from "../../config/paths.js";
+import { folderOf } from "../../source/paths.js";
 import type { Contract } from "../../contract/model.js";
 import { readText } from "../../source/text.js";
 import { readDotenv } from "../../source/dotenv.js";
 import type { Tree } from "../../source/tree.js";
-import { isAside, isTemplate } from "../env-files.js";
+import { isAside, isTemplate } from "../../source/env-files.js";
 
 /** The names that one side of a comparison declares. */
 export interface Declared {

@@ -2,7 +2,7 @@ import type { Tree } from "../../source/tree.js";
 import { referencedDotenv } from "./dotenv.js";
 import { child, keysOf, membersOf, namesIn, placeOf, rootOf, textOf } from "./supply.js";
 import type { Node, SourceKind, Supply } from "./supply.js";
-import { folderOf, inRepository } from "../../config/paths.js";
+import { folderOf, inRepository } from "../../source/paths.js";
 
 export const compose: SourceKind = {
   recognises: (document) =>

@@ -1,4 +1,4 @@
-import { folderOf, inRepository } from "../../config/paths.js";
+import { folderOf, inRepository } from "../../source/paths.js";
 import type { Place } from "../../report/finding.js";
 import { readDotenv } from "../../source/dotenv.js";
 import type { Tree } from "../../source/tree.js";

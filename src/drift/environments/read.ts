@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { inRepository } from "../../config/paths.js";
+import { inRepository } from "../../source/paths.js";
 import type { Environment } from "../../contract/model.js";
 import { finding, type Finding, type Place } from "../../report/finding.js";
 import type { Document } from "../../source/document.js";

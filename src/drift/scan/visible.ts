@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { folderOf } from "../../config/paths.js";
+import { folderOf } from "../../source/paths.js";
 import type { Located, Visible } from "./file.js";
 import type { Accessor, Import } from "./model.js";
 

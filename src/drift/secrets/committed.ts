@@ -3,7 +3,7 @@ import type { Finding } from "../../report/finding.js";
 import { gitRecords } from "../../source/git.js";
 import { readText } from "../../source/text.js";
 import type { Base, Project } from "../../source/tree.js";
-import { isEnvFile } from "../env-files.js";
+import { isEnvFile } from "../../source/env-files.js";
 import { worthHunting } from "./hunted.js";
 import { findLeaks, VAULT_MARKS, type Leak } from "./leaks.js";
 

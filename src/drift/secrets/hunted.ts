@@ -1,7 +1,7 @@
 import type { Contract } from "../../contract/model.js";
 import { readText } from "../../source/text.js";
 import type { Tree } from "../../source/tree.js";
-import { isLocalEnvFile, isTemplate } from "../env-files.js";
+import { isLocalEnvFile, isTemplate } from "../../source/env-files.js";
 import { isCounted, isSecret, looksRandom } from "./judge.js";
 
 /** Where projects write down the made-up values that laptops and CI run with. */

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { finding, type Finding } from "../../report/finding.js";
 import { parseDotenv } from "../../source/dotenv.js";
 import { lineFinder } from "../../source/text.js";
-import { isAside, isEnvFile, isLocalEnvFile, isTemplate } from "../env-files.js";
+import { isAside, isEnvFile, isLocalEnvFile, isTemplate } from "../../source/env-files.js";
 import { ignoredLines } from "../ignore-comment.js";
 import { looksRandom } from "./judge.js";
 import { findTokens } from "./tokens.js";

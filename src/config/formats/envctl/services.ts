@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Command, Health, Service, Token } from "../../model.js";
-import type { Cursor } from "../../stack-file/cursor.js";
+import type { Cursor } from "../../cursor.js";
 import { split } from "../../template.js";
 import { MAX_SERVICES } from "../../validate.js";
 import { words } from "../../words.js";

@@ -1,5 +1,5 @@
 import { type Located, mapping, type Parsed, parseDocument } from "../../../source/document.js";
-import type { Cursor } from "../../stack-file/cursor.js";
+import type { Cursor } from "../../cursor.js";
 
 const MARKER = /^#\s*(>>>|<<<) envctl (?:(.*) )?(?:launch|dependency) env (?:>>>|<<<)$/;
 const ASSIGNMENT = /^(?:export\s+)?([A-Za-z_]\w*)\s*=\s*(.*)$/;

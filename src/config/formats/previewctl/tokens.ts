@@ -1,5 +1,5 @@
 import type { DatabaseField, Template, Token } from "../../model.js";
-import type { Cursor } from "../../stack-file/cursor.js";
+import type { Cursor } from "../../cursor.js";
 import { split } from "../../template.js";
 import { database } from "../translation/postgres-url.js";
 import type { Provider } from "./providers.js";

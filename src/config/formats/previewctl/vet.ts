@@ -1,5 +1,5 @@
 import type { Command } from "../../model.js";
-import { inRepository } from "../../paths.js";
+import { inRepository } from "../../../source/paths.js";
 import { checkDistinct } from "../translation/ports.js";
 import { knownText, type Reading } from "../translation/reading.js";
 import { finding } from "../../../report/finding.js";

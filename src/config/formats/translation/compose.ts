@@ -1,6 +1,6 @@
 import { findComposeFiles, readCompose } from "../../compose/read.js";
 import type { Env } from "../../model.js";
-import type { Cursor } from "../../stack-file/cursor.js";
+import type { Cursor } from "../../cursor.js";
 import type { Reading } from "./reading.js";
 
 /** The services of the Compose files that a tool runs; by default the project's own files. */

@@ -7,7 +7,7 @@ import type { Tree } from "../../../source/tree.js";
 import type { Format } from "../../format.js";
 import { emptyConfig, type StackConfig } from "../../model.js";
 import { salvage } from "../../salvage.js";
-import { cursorIn } from "../../stack-file/cursor.js";
+import { cursorIn } from "../../cursor.js";
 import { unusedKeys } from "./keys.js";
 import { inPlaceOfLaptop } from "./laptop.js";
 import { previewHint } from "./preview-hint.js";

@@ -5,7 +5,7 @@ import { matcher } from "../../../source/glob.js";
 import type { Project, Tree } from "../../../source/tree.js";
 import { templateOf } from "../../compose/env-files.js";
 import type { Env, EnvFile, Template } from "../../model.js";
-import { folderOf, inRepository } from "../../paths.js";
+import { folderOf, inRepository } from "../../../source/paths.js";
 
 // A laptop tool copies untracked env files from the main checkout. CI has none, so each is made from its template.
 

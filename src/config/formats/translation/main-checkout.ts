@@ -1,7 +1,7 @@
 import type { Place } from "../../../report/finding.js";
 import type { Project } from "../../../source/tree.js";
 import type { EnvFile, StackConfig, Template } from "../../model.js";
-import { inRepository } from "../../paths.js";
+import { inRepository } from "../../../source/paths.js";
 import { commandsOf } from "../../walk.js";
 import { copiedEnvFiles, envFile, isEnvFile, listedFiles, originOf } from "./env-files.js";
 import { knownText } from "./reading.js";

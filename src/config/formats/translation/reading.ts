@@ -3,7 +3,7 @@ import { readText } from "../../../source/text.js";
 import type { Tree } from "../../../source/tree.js";
 import type { Format, FormatContext } from "../../format.js";
 import type { Command, Hooks, StackConfig, Template, Token } from "../../model.js";
-import type { Cursor } from "../../stack-file/cursor.js";
+import type { Cursor } from "../../cursor.js";
 
 /** A tool's file while it is being translated. */
 export interface Reading extends FormatContext {

@@ -1,5 +1,5 @@
 import type { Template, Token } from "../../model.js";
-import type { Cursor } from "../../stack-file/cursor.js";
+import type { Cursor } from "../../cursor.js";
 import { split } from "../../template.js";
 import { database, withDatabaseUrls } from "../translation/postgres-url.js";
 import { APP, type Reading, repositoryName, text } from "../translation/reading.js";

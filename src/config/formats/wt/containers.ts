@@ -1,6 +1,6 @@
 import type { DatabaseField, Service, Template, Token } from "../../model.js";
-import { inRepository } from "../../paths.js";
-import type { Cursor } from "../../stack-file/cursor.js";
+import { inRepository } from "../../../source/paths.js";
+import type { Cursor } from "../../cursor.js";
 import { split } from "../../template.js";
 import { unknownName } from "../../validate.js";
 import { words } from "../../words.js";

@@ -1,8 +1,8 @@
-import { type Finding, finding, type Place } from "../../report/finding.js";
-import type { Document } from "../../source/document.js";
-import type { Subject, Template } from "../model.js";
-import { folderOf, inRepository } from "../paths.js";
-import { parseTemplate } from "./tokens.js";
+import { type Finding, finding, type Place } from "../report/finding.js";
+import type { Document } from "../source/document.js";
+import type { Subject, Template } from "./model.js";
+import { folderOf, inRepository } from "../source/paths.js";
+import { parseTemplate } from "./stack-file/tokens.js";
 
 /** A position in the stack file, which reads the values there and collects what is wrong with them. */
 export interface Cursor {
