@@ -1,7 +1,8 @@
 import { addAbortSignal, Writable, type Readable } from "node:stream";
 import { finished } from "node:stream/promises";
 import type { Address } from "../plan/model.js";
-import { statusOf, type Engine } from "./engine.js";
+import type { Engine } from "./engine.js";
+import { statusOf } from "./failure.js";
 import { isOwnAddress } from "./network.js";
 import { connects, connectsThroughProxy } from "./probe.js";
 import { createTail } from "./tail.js";
@@ -43,10 +44,14 @@ export async function attachContainer(engine: Engine, id: string): Promise<Conta
     const hostPort = ports.get(`${port}/tcp`)?.[0]?.HostPort;
     return hostPort === undefined ? undefined : await engine.published(Number(hostPort));
   };
+  // Hooks and commands are told these ports without asking here, so a remote engine's are forwarded at once.
+  await Promise.all([...ports.keys()].map((port) => address(parseInt(port, 10))));
   return {
     id,
     address,
     async listens(port) {
+      const remote = await engine.remote();
+      if (remote && network?.IPAddress) return await remote.connects({ host: network.IPAddress, port });
       // Where the bridge is on this machine, the container itself gives a quicker and surer answer than the proxy.
       if (network && isOwnAddress(network.Gateway)) return await connects({ host: network.IPAddress, port });
       const published = await address(port);

@@ -9,8 +9,7 @@ import { confined } from "./checkout.js";
 import { shellsFrom } from "./command.js";
 import type { Container } from "./container-handle.js";
 import { createContainer, type ContainerSpec } from "./container.js";
-import { statusOf } from "./engine.js";
-import { reasonOf, StackFailure } from "./failure.js";
+import { reasonOf, StackFailure, statusOf } from "./failure.js";
 import type { Running } from "./health.js";
 import type { Site } from "./site.js";
 

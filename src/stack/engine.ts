@@ -2,75 +2,61 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { ContainerRuntimeClient } from "testcontainers";
-import * as z from "zod/mini";
 import type { Address } from "../plan/model.js";
-import { LOOPBACK } from "../plan/render.js";
 import { Failure } from "../report/failure.js";
-import { reasonOf } from "./failure.js";
+import { CONNECT_MS, openClient, openClientAt, SILENT, socketUrl } from "./client.js";
+import { reasonOf, statusOf } from "./failure.js";
 import { connects } from "./probe.js";
-import { within } from "./waiting.js";
 
-const CONNECT_MS = 30_000;
+export { statusOf };
 
 export type Docker = ContainerRuntimeClient["container"]["dockerode"];
 
 export interface Engine {
   docker: Docker;
-  /** Points the `docker` command at this same engine. */
+  /** What records know it by. */
+  address: string;
+  /** Points the `docker` command at this same engine, while this process lives. */
   env: Readonly<Record<string, string>>;
-  /** Where a port that the engine published on its own loopback can be reached from here. */
+  /** Where a port that the engine published on its own loopback can be reached from here, while this process lives. */
   published(port: number): Promise<Address>;
+  /** The engine's machine, when its loopback is not this one's. */
+  remote(): Promise<{ connects(address: Address): Promise<boolean> } | undefined>;
 }
 
-const modemSchema = z.object({
-  socketPath: z.optional(z.string()),
-  host: z.optional(z.string()),
-  port: z.optional(z.union([z.string(), z.number()])),
-});
+/** The real one: `process.env` is another object while a client is being opened. */
+const environment = process.env;
+
+/** By `DOCKER_HOST`. All callers share one, since it may hold a connection and ports. */
+const opened = new Map<string, Promise<Engine>>();
 
 /** Undefined where there is no engine. A `DOCKER_HOST` that does not answer is an error, never a reason to use another. */
 export async function connectEngine(): Promise<Engine | undefined> {
-  const wanted = process.env.DOCKER_HOST;
-  if (!wanted) return hasLocalEngine() ? await openEngine().catch(() => undefined) : undefined;
+  const wanted = environment.DOCKER_HOST;
+  if (!wanted) return hasLocalEngine() ? await openClient().catch(() => undefined) : undefined;
   try {
-    return await openWanted(wanted);
+    const engine = opened.get(wanted) ?? openWanted(wanted);
+    opened.set(wanted, engine);
+    return await engine;
   } catch (cause) {
+    opened.delete(wanted);
     const shown = wanted.replace(/\/\/[^/]*@/, "//");
     throw new Failure(`\`DOCKER_HOST\` is \`${shown}\`, but ${reasonOf(cause)}.`, { type: "EngineError", cause });
   }
 }
 
 async function openWanted(wanted: string): Promise<Engine> {
-  const url = URL.canParse(wanted) ? new URL(wanted) : undefined;
-  if (!url || !/^(unix|npipe|tcp|https?):$/.test(url.protocol)) {
-    throw new Error("only `unix://`, `npipe://` and `tcp://` addresses are supported");
+  const address = wanted.includes("://") ? wanted : `tcp://${wanted}`;
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (url && /^(unix|npipe):$/.test(url.protocol)) {
+    if (!(await connects({ path: url.pathname }, CONNECT_MS))) throw new Error(SILENT);
+    return await openClientAt({ DOCKER_HOST: socketUrl(url.pathname) });
   }
-  const isSocket = url.hostname === "";
-  const host = url.hostname.replace(/^\[|\]$/g, "");
-  const silent = new Error("no Docker engine answers there");
-  if (!(await connects(isSocket ? { path: url.pathname } : { host, port: Number(url.port) }, CONNECT_MS))) throw silent;
-
-  // testcontainers moves on to the local engine when the one that was asked for fails.
-  const engine = await openEngine().catch(() => undefined);
-  if (engine?.env.DOCKER_HOST !== (isSocket ? socketUrl(url.pathname) : `tcp://${url.hostname}:${url.port}`))
-    throw silent;
-  return engine;
-}
-
-async function openEngine(): Promise<Engine> {
-  // The package's main entry takes half as long again to load.
-  const { getContainerRuntimeClient } = await import("testcontainers/build/container-runtime/index.js");
-  const { dockerode } = (await within(CONNECT_MS, "the Docker engine", getContainerRuntimeClient())).container;
-  const { socketPath, host = "", port = "" } = modemSchema.parse(dockerode.modem);
-  return {
-    docker: dockerode,
-    env: { DOCKER_HOST: host === "" ? socketUrl(socketPath ?? "") : `tcp://${host}:${port}` },
-    published: (hostPort) => Promise.resolve({ host: LOOPBACK, port: hostPort }),
-  };
-}
-
-function socketUrl(path: string): string {
-  return `${process.platform === "win32" ? "npipe" : "unix"}://${path}`;
+  if (!url?.hostname || !/^(ssh|tcp|https?):$/.test(url.protocol)) {
+    throw new Error("an address must be like `unix:///path`, `npipe:///path`, `tcp://host:2376` or `ssh://user@host`");
+  }
+  const { openOverSsh, openOverTcp } = await import("./remote/open.js");
+  return await (url.protocol === "ssh:" ? openOverSsh(url) : openOverTcp(address));
 }
 
 /** The places where testcontainers looks, so that it is not loaded only to find nothing. */
@@ -85,13 +71,6 @@ function hasLocalEngine(): boolean {
     join(home, ".docker/desktop/docker.sock"),
     join(home, ".testcontainers.properties"),
   ].some((path) => existsSync(path));
-}
-
-/** The HTTP status with which the engine refused a request. Undefined when it did not answer at all. */
-export function statusOf(error: unknown): number | undefined {
-  return error instanceof Error && "statusCode" in error && typeof error.statusCode === "number"
-    ? error.statusCode
-    : undefined;
 }
 
 /** For `catch`: lets this one status of the engine's pass. */

@@ -50,3 +50,10 @@ export function reasonOf(error: unknown): string {
     .replace(/^\(HTTP code \d+\) [^-]*- /, "")
     .replace(/[\s.]+$/, "");
 }
+
+/** The HTTP status with which the engine refused a request. Undefined when it did not answer at all. */
+export function statusOf(error: unknown): number | undefined {
+  return error instanceof Error && "statusCode" in error && typeof error.statusCode === "number"
+    ? error.statusCode
+    : undefined;
+}

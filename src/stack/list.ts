@@ -46,7 +46,7 @@ async function searchEngine(selector: Partial<Selector>) {
   const engine = await connectEngine();
   if (!engine) return undefined;
   const [containers, rest] = await Promise.all([findContainers(engine, selector), findTheRest(engine, selector)]);
-  return { address: engine.env.DOCKER_HOST, containers, rest };
+  return { address: engine.address, containers, rest };
 }
 
 async function searchServer(postgresUrl: string | undefined, selector: Partial<Selector>) {
@@ -76,7 +76,9 @@ async function probe(
   const up = services.filter(({ running }) => running).length;
   const hadServices = services.length > 0 || !record || record.engine !== undefined;
   if (up === 0 && hadServices) return listed("stopped");
-  return listed(up === services.length && (await answers(identity.url)) ? "running" : "degraded");
+  // Such an engine's ports may be forwarded only while the starter lives.
+  const url = /^(tcp|ssh):/.test(record?.engine ?? "") ? undefined : identity.url;
+  return listed(up === services.length && (await answers(url)) ? "running" : "degraded");
 }
 
 /** Only a loopback address is asked: a public one would speak for its router. */

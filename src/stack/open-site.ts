@@ -16,6 +16,9 @@ import { createRecord, folderOf, saveRecord } from "./record.js";
 import type { Site } from "./site.js";
 import type { Tasks } from "./tasks.js";
 
+const REMOTE_JOB =
+  "The engine is on another machine: only `run` and `up -- CMD` can reach its containers, and later steps cannot";
+
 export interface StartOptions extends Withholding {
   /** From `newInstance`. With it alone, the caller can remove whatever this start makes. */
   instance: string;
@@ -68,7 +71,8 @@ export function openSite(
 
   const engine = once(async () => {
     const connected = await connectEngine();
-    if (connected) site.record((draft) => (draft.engine = connected.env.DOCKER_HOST));
+    if (connected) site.record((draft) => (draft.engine = connected.address));
+    if (plan.lifetime === "job" && (await connected?.remote())) site.progress(REMOTE_JOB);
     return connected;
   });
   const site: Site = {

@@ -109,7 +109,7 @@ async function clearEngine(selector: Selector, records: StackRecord[]): Promise<
 
   const engine = await connectEngine();
   const swept = engine ? await within(ENGINE_MS, "the Docker engine", sweep(engine, selector)) : [];
-  const missed = used.find((address) => address !== engine?.env.DOCKER_HOST);
+  const missed = used.find((address) => address !== engine?.address);
   if (missed === undefined) return swept;
   throw new Error(
     `its Docker engine, \`${missed}\`, ${engine ? "is not the one in `DOCKER_HOST`" : "does not answer"}`,
