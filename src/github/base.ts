@@ -2,12 +2,13 @@ import { Failure } from "../report/failure.js";
 import { shortSha } from "../report/verdict.js";
 import { openBase } from "../source/commit.js";
 import { git } from "../source/git.js";
-import type { Base, Project } from "../source/tree.js";
+import { Unreadable, type Base, type Project } from "../source/tree.js";
 import { fetchCommit, type Commit } from "./checkout.js";
 import { statusOf, whyFailed, type GitHub } from "./client.js";
 import { branchOf, type Event } from "./event.js";
+import { commitField } from "./fields.js";
 import type { PullRequest } from "./pull-request.js";
-import { remoteBase } from "./remote-base.js";
+import { remoteBase, untouchedBase, withMissingBlobs } from "./remote-base.js";
 
 export interface BaseSearch {
   project: Project;
@@ -23,19 +24,43 @@ export interface BaseSearch {
 export async function eventBase(search: BaseSearch): Promise<Base | undefined> {
   const { event, pull, head } = search;
   const { before, merge_group: group } = event.payload;
-  if (pull) return open(search, await trueBase(search, pull), pull.base.ref);
-  if (group) return open(search, group.base_sha, branchOf(group.base_ref ?? ""));
-  if (event.name !== "push") return undefined;
+  if (pull) return pullBase(search, pull);
+  if (event.name !== "push" && event.name !== "merge_group") return undefined;
   // The first push of a branch has no commit before it.
-  const sha = before === undefined || /^0+$/.test(before) ? head?.parents[0] : before;
-  return sha === undefined ? undefined : open(search, sha);
+  const told = group?.base_sha ?? before;
+  const sha = told === undefined || /^0+$/.test(told) ? head?.parents[0] : told;
+  return sha === undefined ? undefined : open(search, sha, branchOf(group?.base_ref ?? ""));
+}
+
+/** When the true base cannot be had, a near one is better than none: old findings would fail the pull request. */
+async function pullBase(search: BaseSearch, pull: PullRequest): Promise<Base | undefined> {
+  const { project, head, event, github, token } = search;
+  const { ref } = pull.base;
+  const sha = await trueBase(search, pull);
+  try {
+    if (sha !== undefined) return await open(search, sha, ref);
+    throw new Unreadable("The event names no base commit.", "Name one in the `base` input.");
+  } catch (error) {
+    const isHere = async (name = "") => (name === "" ? undefined : await openBase(project, name, ref || undefined));
+    const branch = head && ref !== "" ? `refs/heads/${ref}` : undefined;
+    const tip = branch && (await fetchCommit(project, branch, { server: event.server, token }));
+    for (const name of [tip === sha ? tip : "", pull.base.sha, tip, branch && `origin/${ref}`, branch]) {
+      const near = await isHere(name);
+      // A head that is compared with itself would pass whatever it changes.
+      if (near && near.sha !== head?.sha && near.sha !== pull.head.sha) return near;
+    }
+    const untouched =
+      sha && (await untouchedBase(github, project, { sha, label: ref || shortSha(sha), pr: pull.number }));
+    if (untouched) return untouched;
+    throw error;
+  }
 }
 
 /** The branch, tag or commit that the `base` input names. */
 export async function namedBase(search: BaseSearch, ref: string): Promise<Base> {
   const { project, github, event, token } = search;
   const local = (await openBase(project, ref)) ?? (await openBase(project, `origin/${ref}`, ref));
-  if (local) return local;
+  if (local) return withMissingBlobs(github, local);
   const name = ref.replace(/^origin\//, "");
   const sha =
     (project.git ? await fetchCommit(project, name, { server: event.server, token }) : undefined) ??
@@ -50,30 +75,33 @@ export async function namedBase(search: BaseSearch, ref: string): Promise<Base> 
 }
 
 /** The event's `base.sha` can lag, which would blame the pull request for others' changes. It is the last resort. */
-async function trueBase({ project, head, event, github }: BaseSearch, pull: PullRequest): Promise<string> {
+async function trueBase({ project, head, event, github }: BaseSearch, pull: PullRequest): Promise<string | undefined> {
   const { api, repo } = github;
   const parents =
     head?.parents ??
-    (await api.repos.getCommit({ ...repo, ref: event.sha }).then(
-      ({ data }) => data.parents.map(({ sha }) => sha),
-      () => [],
-    ));
-  if (parents[0] !== undefined && parents[1] === pull.head.sha) return parents[0];
+    (await api.repos
+      .getCommit({ ...repo, ref: event.sha })
+      .then(({ data }) => data.parents.map(({ sha }) => sha))
+      .catch(() => []));
+  // Under `pull_request`, GITHUB_SHA is the test merge, even where the event does not name the commit that it merges.
+  const isEventCommit = event.name === "pull_request" && (head?.sha ?? event.sha) === event.sha;
+  const isOwnMerge = event.payload.pull_request?.head?.sha === event.sha;
+  if (parents[1] === pull.head.sha || (parents.length === 2 && isEventCommit && !isOwnMerge)) return parents[0];
 
   // The branch itself is checked out, so its changes are those since it left the base branch.
-  const local = head && (await git(project.root, ["merge-base", pull.base.sha, head.sha]));
+  const { sha, ref } = pull.base;
+  const local = head && (await git(project.root, ["merge-base", sha ?? `origin/${ref}`, head.sha]));
   if (local) return local;
   return api.repos
-    .compareCommitsWithBasehead({ ...repo, basehead: `${pull.base.sha}...${pull.head.sha}`, per_page: 1 })
-    .then(({ data }) => data.merge_base_commit.sha)
-    .catch(() => pull.base.sha);
+    .compareCommitsWithBasehead({ ...repo, basehead: `${sha ?? ref}...${pull.head.sha}`, per_page: 1 })
+    .then(({ data }) => commitField.parse(data.merge_base_commit.sha) ?? sha)
+    .catch(() => sha);
 }
 
 async function open({ project, head, event, github, token }: BaseSearch, sha: string, name = ""): Promise<Base> {
   const label = name || shortSha(sha);
-  const present = await openBase(project, sha, label);
-  if (present) return present;
-  const isFetched = head !== undefined && (await fetchCommit(project, sha, { server: event.server, token })) === sha;
-  const fetched = isFetched ? await openBase(project, sha, label) : undefined;
-  return fetched ?? remoteBase(github, project, { sha, label, head: head?.sha ?? event.sha });
+  const fetch = async () => head && (await fetchCommit(project, sha, { server: event.server, token }));
+  const local = (await openBase(project, sha, label)) ?? ((await fetch()) && (await openBase(project, sha, label)));
+  if (local) return withMissingBlobs(github, local);
+  return remoteBase(github, project, { sha, label, head: head?.sha ?? event.sha });
 }

@@ -38,7 +38,9 @@ export async function fetchCommit({ root }: Project, ref: string, { server, toke
     ["gc.auto", "0"],
     ["maintenance.auto", "false"],
   ] as const;
-  const args = ["fetch", "--quiet", "--no-tags", "--no-recurse-submodules", ...depth, "--", "origin", ref];
+  // With a partial clone's own filter, the commit would come without the files that it is fetched for.
+  const whole = ["--no-filter", "--no-tags", "--no-recurse-submodules"];
+  const args = ["fetch", "--quiet", ...whole, ...depth, "--", "origin", ref];
   const fetched = await git(root, args, { config: [...limits, ...(token ? authorisation : [])] });
   return fetched === undefined ? undefined : await git(root, ["rev-parse", "--verify", "FETCH_HEAD^{commit}"]);
 }

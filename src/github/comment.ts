@@ -105,11 +105,14 @@ async function markedComments(github: GitHub, { pr, key }: Thread): Promise<Comm
 /** Anyone can paste a marker, so the author must match too. */
 async function ownComments(github: GitHub, thread: Thread): Promise<Comment[]> {
   const marked = await markedComments(github, thread);
-  const login = marked.length > 0 ? await ownLogin(github) : undefined;
-  return marked.filter(({ author }) => author === login);
+  if (marked.length === 0) return [];
+  const login = await ownLogin(github);
+  // GraphQL names an app without `[bot]` in places. REST never does.
+  return marked.filter(({ author }) => author === login || author === `${login}[bot]`);
 }
 
-const viewerSchema = z.object({ viewer: z.object({ login: z.string() }) });
+const userSchema = z.object({ login: z.string() });
+const viewerSchema = z.object({ viewer: userSchema });
 
 /** `GET /user` is refused to an app's token, and GraphQL may be closed too. */
 async function ownLogin({ api }: GitHub): Promise<string> {
@@ -117,9 +120,7 @@ async function ownLogin({ api }: GitHub): Promise<string> {
   try {
     return viewerSchema.parse(await api.graphql("query { viewer { login } }", { request })).viewer.login;
   } catch {
-    return await api.users.getAuthenticated({ request }).then(
-      ({ data }) => data.login,
-      () => JOB_TOKEN_LOGIN,
-    );
+    const answer = await api.users.getAuthenticated({ request }).catch(() => undefined);
+    return userSchema.safeParse(answer?.data).data?.login ?? JOB_TOKEN_LOGIN;
   }
 }

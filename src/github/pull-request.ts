@@ -1,17 +1,15 @@
 import * as z from "zod/mini";
 import type { GitHub } from "./client.js";
-
-export const commitSchema = z.string().check(z.regex(/^[\da-f]{7,64}$/));
-export const repositorySchema = z.nullish(z.object({ full_name: z.optional(z.string()) }));
+import { commitField, ifGiven, numberField, repositoryField, textField } from "./fields.js";
 
 /** The part of a pull request that we use, which is the same in an event and in the REST API. */
 export const pullSchema = z.object({
-  number: z.int(),
-  state: z.optional(z.string()),
-  user: z.nullish(z.object({ login: z.string() })),
-  labels: z.optional(z.array(z.object({ name: z.string() }))),
-  head: z.object({ sha: commitSchema, ref: z._default(z.string(), ""), repo: repositorySchema }),
-  base: z.object({ sha: commitSchema, ref: z._default(z.string(), "") }),
+  number: numberField,
+  state: textField,
+  user: ifGiven(z.object({ login: textField })),
+  labels: ifGiven(z.array(z.object({ name: z.string() }))),
+  head: ifGiven(z.object({ sha: commitField, ref: textField, repo: repositoryField })),
+  base: ifGiven(z.object({ sha: commitField, ref: textField })),
 });
 
 export interface PullRequest {
@@ -21,43 +19,61 @@ export interface PullRequest {
   labels: string[];
   head: { sha: string; ref: string };
   /** `sha` may lag behind the branch. */
-  base: { sha: string; ref: string };
+  base: { sha?: string; ref: string };
   fork: boolean;
 }
 
-/** A deleted fork has no repository, so whatever is not known to be ours is a fork. */
-export function isFork(head: z.infer<typeof repositorySchema>, repository: string): boolean {
-  return head?.full_name?.toLowerCase() !== repository.toLowerCase();
+/** Undefined where nothing tells. A deleted fork has no repository. */
+export function isFork(head: z.infer<typeof repositoryField>, repository: string): boolean | undefined {
+  if (head === null) return true;
+  // `fork` is also true of a branch in a repository that is itself a fork, so the name comes first.
+  return head?.full_name === undefined ? head?.fork : head.full_name.toLowerCase() !== repository.toLowerCase();
 }
 
-export function toPullRequest(pull: z.infer<typeof pullSchema>, repository: string): PullRequest {
+/** A pull request of which only the number is known. Until it is known to be ours, it is a fork's. */
+export function unknownPull(number: number): PullRequest {
+  return { number, open: true, labels: [], head: { sha: "", ref: "" }, base: { ref: "" }, fork: true };
+}
+
+/** What is known of a pull request, corrected by all that an event or an answer says of it. */
+export function updated(known: PullRequest, told: z.infer<typeof pullSchema>, repository: string): PullRequest {
+  const { state, user, labels, head, base } = told;
   return {
-    number: pull.number,
-    open: pull.state !== "closed",
-    author: pull.user?.login,
-    labels: pull.labels?.map(({ name }) => name) ?? [],
-    head: { sha: pull.head.sha, ref: pull.head.ref },
-    base: pull.base,
-    fork: isFork(pull.head.repo, repository),
+    number: known.number,
+    open: state === undefined ? known.open : state !== "closed",
+    author: user?.login ?? known.author,
+    labels: labels?.map(({ name }) => name) ?? known.labels,
+    head: { sha: head?.sha ?? known.head.sha, ref: head?.ref ?? known.head.ref },
+    base: { sha: base?.sha ?? known.base.sha, ref: base?.ref ?? known.base.ref },
+    fork: isFork(head?.repo, repository) ?? known.fork,
   };
 }
 
-function parse(data: unknown, { repo }: GitHub): PullRequest {
-  return toPullRequest(pullSchema.parse(data), `${repo.owner}/${repo.repo}`);
+/** The pull request as it is now, which an event may no longer tell. */
+export async function currentPull({ api, repo }: GitHub, known: PullRequest): Promise<PullRequest> {
+  const { data } = await api.pulls.get({ ...repo, pull_number: known.number });
+  return updated(known, pullSchema.parse(data), `${repo.owner}/${repo.repo}`);
 }
 
-/** The pull request as it is now, which an event may no longer tell. */
+/** The same from a number alone, which takes an answer that names the head commit. */
 export async function readPullRequest(github: GitHub, number: number): Promise<PullRequest> {
-  const { data } = await github.api.pulls.get({ ...github.repo, pull_number: number });
-  return parse(data, github);
+  const pull = await currentPull(github, unknownPull(number));
+  if (pull.head.sha === "") throw new Error("its answer names no head commit");
+  return pull;
 }
 
 /** The open pull requests whose head is this commit of this branch. `owner` owns the repository that has the branch. */
 export async function findPullRequests(
-  github: GitHub,
+  { api, repo }: GitHub,
   head: { owner: string; branch: string; sha: string },
 ): Promise<PullRequest[]> {
-  const query = { ...github.repo, state: "open", head: `${head.owner}:${head.branch}`, per_page: 100 } as const;
-  const { data } = await github.api.pulls.list(query);
-  return data.map((pull) => parse(pull, github)).filter((pull) => pull.head.sha === head.sha);
+  const { data } = await api.pulls.list({
+    ...repo,
+    state: "open",
+    head: `${head.owner}:${head.branch}`,
+    per_page: 100,
+  });
+  return data
+    .map((pull) => updated(unknownPull(pull.number), pullSchema.parse(pull), `${repo.owner}/${repo.repo}`))
+    .filter((pull) => pull.head.sha === head.sha);
 }

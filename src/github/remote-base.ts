@@ -1,20 +1,26 @@
 import { posix } from "node:path";
+import * as z from "zod/mini";
+import { shortSha } from "../report/verdict.js";
 import { LIMITS } from "../source/limits.js";
 import { confine, outside, tooLarge } from "../source/refusals.js";
 import { Unreadable, type Base, type Project, type Tree } from "../source/tree.js";
-import { statusOf, whyFailed, type GitHub } from "./client.js";
+import type { GitHub } from "./client.js";
+import { cachedLookUp, FETCH_THE_BASE, unreadable, type LookUp } from "./contents.js";
+import { textField } from "./fields.js";
 
 /** GitHub cuts a comparison's list of files here. */
 const MOST_COMPARED_FILES = 300;
-/** A tenth of what the job's token may ask in an hour. */
-const MOST_READS = 100;
+const PAGE = 100;
+const MOST_PROBES = 3;
+
+const filesSchema = z.array(
+  z.object({ filename: z.string(), status: z._default(z.string(), "modified"), previous_filename: textField }),
+);
 
 interface Difference {
   changed: Set<string>;
   added: Set<string>;
 }
-
-type Entry = Uint8Array | "directory" | undefined;
 
 /** The base through the contents API, for when git cannot fetch it. Throws if GitHub cannot give it either. */
 export async function remoteBase(
@@ -24,9 +30,43 @@ export async function remoteBase(
 ): Promise<Base> {
   const difference = await compare(github, sha, head);
   const lookUp = cachedLookUp(github, sha);
-  // Without a comparison, nothing has shown yet that the base can be read. This read is needed later in any case.
-  if (!difference) await lookUp(posix.join(project.directory, ".envctl.yaml"));
+  if (!difference) await requireReadable(project, lookUp, sha);
   return { tree: remoteTree(project.tree, lookUp, difference), sha, label, changed: difference?.changed };
+}
+
+/** A commit that is hidden or gone answers 404 for every file. Taken for an empty base, it would make all else new. */
+async function requireReadable({ tree, directory }: Project, lookUp: LookUp, sha: string): Promise<void> {
+  // The first of these is needed later in any case.
+  for (const path of [posix.join(directory, ".envctl.yaml"), "", ...(await tree.list()).slice(0, MOST_PROBES)]) {
+    if ((await lookUp(path)) !== undefined) return;
+  }
+  throw new Unreadable(`Neither git nor GitHub's API gives the base commit ${shortSha(sha)}.`, FETCH_THE_BASE);
+}
+
+/** The last resort, from the pull request's list of files: those that it leaves alone are as the base has them. */
+export async function untouchedBase(
+  { api, repo }: GitHub,
+  project: Project,
+  { sha, label, pr }: { sha: string; label: string; pr: number },
+): Promise<Base | undefined> {
+  const answer = await api.pulls.listFiles({ ...repo, pull_number: pr, per_page: PAGE }).catch(() => undefined);
+  const difference = differenceOf(answer?.data, PAGE);
+  if (!difference || difference.changed.size === 0) return undefined;
+  const lookUp = (path: string) => Promise.reject(unreadable(path, "neither git nor GitHub's API gives it"));
+  return { tree: remoteTree(project.tree, lookUp, difference), sha, label, changed: difference.changed };
+}
+
+/** A partial clone has the base's list of files, but maybe not what is in them. */
+export function withMissingBlobs(github: GitHub, base: Base): Base {
+  const lookUp = cachedLookUp(github, base.sha);
+  const read: Tree["read"] = (path, maxBytes = LIMITS.fileBytes) =>
+    base.tree.read(path, maxBytes).catch(async (error: unknown) => {
+      const entry = base.changed?.has(path) ? await lookUp(path) : undefined;
+      if (!(entry instanceof Uint8Array)) throw error;
+      if (entry.length > maxBytes) throw tooLarge(path, maxBytes);
+      return entry;
+    });
+  return { ...base, tree: { ...base.tree, read } };
 }
 
 async function compare({ api, repo }: GitHub, base: string, head: string): Promise<Difference | undefined> {
@@ -35,7 +75,13 @@ async function compare({ api, repo }: GitHub, base: string, head: string): Promi
     .catch(() => undefined);
   const { status, files } = response?.data ?? {};
   // The list is against the merge base, which is our base only when the head descends from it.
-  if ((status !== "ahead" && status !== "identical") || !files || files.length >= MOST_COMPARED_FILES) return undefined;
+  return status === "ahead" || status === "identical" ? differenceOf(files, MOST_COMPARED_FILES) : undefined;
+}
+
+/** Undefined for a list that may have been cut at `most`. */
+function differenceOf(list: unknown, most: number): Difference | undefined {
+  const files = filesSchema.safeParse(list).data;
+  if (!files || files.length >= most) return undefined;
   const added = files.filter((file) => ["added", "renamed", "copied"].includes(file.status));
   const renamed = files.flatMap((file) => (file.status === "renamed" ? (file.previous_filename ?? []) : []));
   return {
@@ -44,39 +90,7 @@ async function compare({ api, repo }: GitHub, base: string, head: string): Promi
   };
 }
 
-function cachedLookUp(github: GitHub, sha: string): (path: string) => Promise<Entry> {
-  const entries = new Map<string, Promise<Entry>>();
-  const unreadable = (path: string, why: string) =>
-    new Unreadable(
-      `\`${path}\` cannot be read at the base: ${why}.`,
-      "Let git fetch the base: give the job `contents: read`, or check out with `fetch-depth: 2`.",
-    );
-  return (path) => {
-    const known = entries.get(path);
-    if (known) return known;
-    if (entries.size >= MOST_READS) return Promise.reject(unreadable(path, "it would take too many requests"));
-    const entry = download(github, sha, path).catch((error: unknown) => {
-      if (statusOf(error) === 404) return undefined;
-      throw error instanceof Unreadable ? error : unreadable(path, whyFailed(error));
-    });
-    entries.set(path, entry);
-    return entry;
-  };
-}
-
-/** As base64 rather than raw, which the client would decode as UTF-8 whatever the file's encoding. */
-async function download({ api, repo }: GitHub, ref: string, path: string): Promise<Entry> {
-  const { data } = await api.repos.getContent({ ...repo, path, ref });
-  if (Array.isArray(data)) return "directory";
-  if (data.type !== "file") return undefined;
-  if (data.encoding === "base64") return Buffer.from(data.content, "base64");
-  if (data.size > LIMITS.fileBytes) throw tooLarge(path, LIMITS.fileBytes);
-  // Above 1 MB the content is left out.
-  const blob = await api.git.getBlob({ ...repo, file_sha: data.sha });
-  return Buffer.from(blob.data.content, "base64");
-}
-
-function remoteTree(head: Tree, lookUp: (path: string) => Promise<Entry>, difference: Difference | undefined): Tree {
+function remoteTree(head: Tree, lookUp: LookUp, difference: Difference | undefined): Tree {
   const old = difference ? [...difference.changed].filter((path) => !difference.added.has(path)) : [];
   const list = async () => {
     const kept = (await head.list()).filter((path) => !difference?.changed.has(path));

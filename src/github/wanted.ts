@@ -1,6 +1,6 @@
 import { Failure } from "../report/failure.js";
 import { type GitHub, whyFailed } from "./client.js";
-import { type PullRequest, readPullRequest } from "./pull-request.js";
+import { currentPull, type PullRequest, unknownPull } from "./pull-request.js";
 
 /** Why a pull request should have no stack, as a phrase. `label` is one that it must bear. */
 export function whyUnwanted(pull: PullRequest, label: string | undefined): string | undefined {
@@ -14,7 +14,9 @@ export function unwantedNow(github: GitHub, label?: string): (pr: number) => Pro
   const answers = new Map<number, Promise<string | undefined>>();
   const ask = async (pr: number) => {
     try {
-      return whyUnwanted(await readPullRequest(github, pr), label);
+      // An answer that leaves the labels out is no reason to remove a stack.
+      const known = { ...unknownPull(pr), labels: label === undefined ? [] : [label] };
+      return whyUnwanted(await currentPull(github, known), label);
     } catch (cause) {
       throw new Failure(`It is not known whether pull request ${pr} is closed: ${whyFailed(cause)}.`, { cause });
     }
