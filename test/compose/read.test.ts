@@ -1,7 +1,8 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { findComposeFiles, readCompose } from "../../src/config/compose/read.js";
+import { findComposeFiles } from "../../src/config/compose/files.js";
+import { readCompose } from "../../src/config/compose/read.js";
 import { openProject } from "../../src/source/project.js";
 import { envctl } from "../support/commands.js";
 import { repository, scratch, writeFiles } from "../support/repository.js";
@@ -23,6 +24,16 @@ async function read(files, options = {}, root = scratch()) {
 const web = (lines) => `services:\n  web:\n    image: shop\n    ${lines}\n`;
 
 describe("the model", () => {
+  test.each([".env", ".env.example"])("`COMPOSE_FILE` in %s chooses the files, less absent ones", async (dotenv) => {
+    const { compose, portOf } = await read({
+      [dotenv]: "COMPOSE_FILE=ops/base.yml:ops/dev.yml:mine.yml:../outside.yml\nWEB_PORT=8080\n",
+      "compose.yaml": web("privileged: true"),
+      "ops/base.yml": web("restart: always"),
+      "ops/dev.yml": "services: { web: { ports: ['${WEB_PORT}'] } }",
+    });
+    expect([compose.files, portOf]).toEqual([["ops/base.yml", "ops/dev.yml"], { web: 8080 }]);
+  });
+
   test("an override merges, and `!reset` and `!override` replace", async () => {
     const { portOf, escapes, findings } = await read({
       "compose.yaml": `services:

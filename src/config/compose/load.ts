@@ -10,6 +10,7 @@ import { folderOf } from "../../source/paths.js";
 import { inCheckout } from "./checkout.js";
 import { readValues, templateOf } from "./env-files.js";
 import type { Escape } from "./escapes.js";
+import { namedInDotenv } from "./files.js";
 import { interpolate, type Variables } from "./interpolate.js";
 import { merge } from "./merge.js";
 import { change, entries, get, items, mapping, text, toNode, type Node } from "./node.js";
@@ -58,7 +59,10 @@ export async function loadModel(
   const reading: Reading = { project, filesRead: 0, fromTemplates: [], required: [], escapes: [], findings: [] };
   const folder = folderOf(files[0] ?? "");
   const given = new Map([["HOME", "~"], ...options.variables, ["PWD", join(project.root, folder)]]);
-  const variables = await withEnvFiles(reading, given, [posix.join(folder, ".env")]);
+  // The `.env` whose `COMPOSE_FILE` leads to another folder counts too, and wins.
+  const isLedHere = folder !== project.directory && (await namedInDotenv(project))[0] === files[0];
+  const dotenvs = [folder, ...(isLedHere ? [project.directory] : [])].map((path) => posix.join(path, ".env"));
+  const variables = await withEnvFiles(reading, given, dotenvs);
   const named = files.map((file) => ({ at: options.at, value: file }));
   const model = (await loadProject(reading, named, { folder, variables, parents: [] })) ?? {
     at: options.at,

@@ -1,4 +1,3 @@
-import { posix } from "node:path";
 import { finding, type Finding, type Place } from "../../report/finding.js";
 import type { Project } from "../../source/tree.js";
 import { isInfrastructure } from "../images.js";
@@ -8,7 +7,6 @@ import { readValues } from "./env-files.js";
 import { escapesOf } from "./escapes.js";
 import { interpolate } from "./interpolate.js";
 import { loadModel, type Loaded } from "./load.js";
-import { COMPOSE_FILES } from "./names.js";
 import { entries, get, items, text, type Node } from "./node.js";
 import { exposedPorts, mayServePages, publishedPorts, type Port } from "./ports.js";
 import { choosePreview } from "./preview.js";
@@ -26,25 +24,7 @@ export interface ComposeReading {
   findings: Finding[];
 }
 
-/** The file that `docker compose` would take in the project's folder, and its override. */
-export async function findComposeFiles(project: Project): Promise<string[]> {
-  for (const name of COMPOSE_FILES) {
-    const file = posix.join(project.directory, name);
-    if ((await project.tree.kind(file)) === "file") return await withOverride(project, file);
-  }
-  return [];
-}
-
-/** Only a file with one of Compose's own names has an override. */
-export async function withOverride({ tree }: Project, file: string): Promise<string[]> {
-  const { dir, base } = posix.parse(file);
-  if (!COMPOSE_FILES.includes(base)) return [file];
-  for (const name of [base, ...COMPOSE_FILES]) {
-    const override = posix.join(dir, name.replace(".", ".override."));
-    if ((await tree.kind(override)) === "file") return [file, override];
-  }
-  return [file];
-}
+export { withOverride } from "./files.js";
 
 /** Reads Compose files far enough to plan and judge them. It needs no Docker. */
 export async function readCompose(

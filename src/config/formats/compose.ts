@@ -1,14 +1,18 @@
 import { isMapping, valueAt } from "../../source/document.js";
 import { readYaml } from "../../source/yaml.js";
+import { defaultFile, findComposeFiles, namedInDotenv, withOverride } from "../compose/files.js";
 import { COMPOSE_FILES } from "../compose/names.js";
-import { readCompose, withOverride } from "../compose/read.js";
+import { readCompose } from "../compose/read.js";
 import type { Format } from "../format.js";
 import { emptyConfig } from "../model.js";
+
+const DOTENV = /(^|\/)\.env(\.example)?$/;
 
 export const format: Format = {
   async recognises(file, { project }) {
     const name = file.slice(file.lastIndexOf("/") + 1);
     if (COMPOSE_FILES.includes(name)) return true;
+    if (DOTENV.test(file)) return (await namedInDotenv(project)).length > 0;
     // A stack file of our own has `services` too, but none of the keys that only Compose has.
     const value = (await readYaml(project.tree, file, { tags: "any" }))?.document?.value;
     const services = valueAt(value, ["services"]);
@@ -16,9 +20,12 @@ export const format: Format = {
     return name.includes("compose") || hasOwnKeys || valueAt(value, ["include"]) !== undefined;
   },
 
-  async translate(file, { project }) {
+  async translate(found, { project }) {
+    const isDefault = DOTENV.test(found) || found === (await defaultFile(project));
+    const files = await (isDefault ? findComposeFiles(project) : withOverride(project, found));
+    const [file = found] = files;
     const at = { file };
-    const read = await readCompose(project, await withOverride(project, file), { at });
+    const read = await readCompose(project, files, { at });
     const { compose, services, ports, findings } = read;
     const preview = read.preview === undefined ? undefined : { service: read.preview, at };
     return { config: compose && { ...emptyConfig("compose", file), compose, services, ports, preview }, findings };

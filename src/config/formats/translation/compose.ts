@@ -1,4 +1,5 @@
-import { findComposeFiles, readCompose } from "../../compose/read.js";
+import { findComposeFiles } from "../../compose/files.js";
+import { readCompose } from "../../compose/read.js";
 import type { Env } from "../../model.js";
 import type { Cursor } from "../../cursor.js";
 import type { Reading } from "./reading.js";
