@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Project } from "../../source/tree.js";
-import { inRepository } from "../paths.js";
+import { inRepository } from "../../source/paths.js";
 import { readValues, templateOf } from "./env-files.js";
 import { COMPOSE_FILES } from "./names.js";
 
