@@ -17,18 +17,20 @@ const which = (name) =>
 export const canIsolate = which("openssl") !== "" && spawnSync("unshare", ["--net", "ip", "link"]).status === 0;
 export const hasSshd = which("sshd") !== "" && which("ssh") !== "";
 
-// In the new network, loopback has one port, which leads out through a socket file.
-const DOOR = `
-  const [path, port, ...command] = process.argv.slice(2);
-  const net = require("node:net");
-  net.createServer({ allowHalfOpen: true }, (client) => {
-    const out = net.connect({ path, allowHalfOpen: true });
-    for (const socket of [client, out]) socket.on("error", () => [client, out].forEach((each) => each.destroy()));
-    client.pipe(out).pipe(client);
-  }).listen(port, "127.0.0.1", () => {
-    const child = require("node:child_process").spawn(process.execPath, command, { stdio: "inherit" });
-    require("node:fs").writeFileSync(path + ".pid", String(child.pid));
-    // What the command leaves must end by itself, and not because its way out has closed.
+// In the new network, each port on loopback leads out through a socket file.
+const DOORS = `
+  const [fs, net] = [require("node:fs"), require("node:net")];
+  for (const name of fs.readdirSync(__dirname).filter((name) => name.endsWith(".sock"))) {
+    net.createServer({ allowHalfOpen: true }, (client) => {
+      const out = net.connect({ path: __dirname + "/" + name, allowHalfOpen: true });
+      for (const socket of [client, out]) socket.on("error", () => [client, out].forEach((each) => each.destroy()));
+      client.pipe(out).pipe(client);
+    }).listen(parseInt(name), "127.0.0.1");
+  }
+  setImmediate(() => {
+    const child = require("node:child_process").spawn(process.execPath, process.argv.slice(2), { stdio: "inherit" });
+    fs.writeFileSync(__dirname + "/pid", String(child.pid));
+    // What a killed command leaves must end by itself, and not because its way out has closed.
     child.on("exit", (code) => setTimeout(process.exit, code === null ? 60_000 : 0, code));
   });
 `;
@@ -50,26 +52,21 @@ async function listening(server, ...where) {
 const engineSocket = () => new URL(docker("context", "inspect", "-f", "{{.Endpoints.docker.Host}}")).pathname;
 
 /**
- * Options for `start` that put a bundle in a network of its own, where the engine's loopback is out of reach. There,
- * port `inside` leads to port `outside` here.
+ * A `node` that runs in a network of its own, where the engine's loopback is out of reach. `doors` maps each port there
+ * to the one here that it leads to.
  */
-export async function isolated(outside, inside) {
+export async function isolated(doors) {
   const folder = scratch();
-  const [path, door] = [join(folder, "door"), join(folder, "door.cjs")];
-  await listening(createServer({ allowHalfOpen: true }, joinTo({ host: "127.0.0.1", port: outside })), path);
-  writeFileSync(door, DOOR);
-  const nodeArgs = [
-    "--net",
-    "sh",
-    "-c",
-    'ip link set lo up && exec "$@"',
-    "sh",
-    process.execPath,
-    door,
-    path,
-    `${inside}`,
-  ];
-  return { node: "unshare", nodeArgs, pid: () => Number(readFileSync(`${path}.pid`, "utf8")) };
+  for (const [inside, port] of Object.entries(doors)) {
+    const door = createServer({ allowHalfOpen: true }, joinTo({ host: "127.0.0.1", port }));
+    await listening(door, join(folder, `${inside}.sock`));
+  }
+  writeFileSync(join(folder, "doors.cjs"), DOORS);
+  const node = join(folder, "node");
+  const inside = `bash --norc -c 'ip link set lo up && exec "$@"' sh '${process.execPath}' '${folder}/doors.cjs'`;
+  // Unlike sh, bash passes on variables with a hyphen in their name, as the action's inputs have.
+  writeFileSync(node, `#!/bin/bash --norc\nexec unshare --net ${inside} "$@"\n`, { mode: 0o755 });
+  return { node, pid: () => Number(readFileSync(join(folder, "pid"), "utf8")) };
 }
 
 /** The engine on a loopback port, without TLS. */

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { readRecords } from "../../src/stack/record.js";
+import { app, previewed, visit, WEB } from "../previews/fixtures.js";
 import { BUNDLES, start } from "../support/commands.js";
 import { describeWith, docker, hasDocker } from "../support/docker.js";
 import { repository, scratch } from "../support/repository.js";
@@ -61,13 +62,31 @@ describeWith("Docker, openssl and network namespaces", hasDocker && canIsolate, 
   test("with TLS on the default port, health checks, Postgres, hooks and the command reach the stack", async () => {
     const { port, env } = await overTls();
     const settings = { ...env, DOCKER_HOST: "tcp://127.0.0.1" };
-    await expectServed(project({ ...FILES, "wt.stack.yaml": STACK }, settings, await isolated(port, 2376)));
+    await expectServed(project({ ...FILES, "wt.stack.yaml": STACK }, settings, await isolated({ 2376: port })));
     await expect.poll(relays, PATIENTLY).toBe("");
   });
 
+  test("a lasting preview with a database is published there, and goes when its pull request closes", async () => {
+    const { port, env } = await overTls();
+    const files = { ...app(`${WEB}databases: { main: { migrate: schema.sql } }`), "schema.sql": FILES["schema.sql"] };
+    const { open, github, inputs, remains } = await previewed(files);
+    const api = new URL(github.url).port;
+    const { node } = await isolated({ 2376: port, [api]: api });
+    const runner = { node, env: { ...env, DOCKER_HOST: "tcp://127.0.0.1:2376" } };
+    const pr = open(1);
+    const { url, log } = await pr.deploy({}, runner);
+    expect(url && (await visit(url)), log).toMatchObject({ page: "pr 1", publicUrl: url });
+    const web = docker("ps", "-q", "--filter", `label=wt-action.repository=${github.repository}`);
+    expect(docker("exec", web, "cat", "/etc/hosts")).not.toContain("host.docker.internal");
+
+    const payload = { action: "closed", number: 1, pull_request: pr.pull };
+    const closed = await pr.run(inputs, { ...runner, payload, checkout: null });
+    expect([closed.code, (await visit(url)).status, remains()]).toEqual([0, 404, []]);
+  }, 300_000);
+
   test("Compose builds and starts there", async () => {
     const { port, env } = await overTls();
-    await expectServed(project(BUILT, { ...env, DOCKER_HOST: "tcp://127.0.0.1:4000" }, await isolated(port, 4000)));
+    await expectServed(project(BUILT, { ...env, DOCKER_HOST: "tcp://127.0.0.1:4000" }, await isolated({ 4000: port })));
   });
 
   test("one that is in fact this machine's needs no forwarding, so its stack outlasts the command", async () => {
@@ -90,7 +109,7 @@ describeWith("Docker, openssl and network namespaces", hasDocker && canIsolate, 
 describeWith("Docker, sshd and network namespaces", hasDocker && canIsolate && hasSshd, "an engine over SSH", () => {
   async function overIsolatedSsh(files, settings) {
     const { port, env, user, config } = await overSsh(settings);
-    const network = await isolated(port, 2222);
+    const network = await isolated({ 2222: port });
     const DOCKER_HOST = `ssh://${user}@engine:2222`;
     const clients = () => spawnSync("pgrep", ["-f", config]).stdout.toString();
     return { ...project(files, { ...env, DOCKER_HOST }, network), network, DOCKER_HOST, clients };

@@ -5,6 +5,7 @@ import { folderOf } from "../../src/stack/record.js";
 import { holdTunnel, tunnelPreview } from "../../src/stack/tunnel/preview.js";
 import { cloudflared } from "../support/cloudflared.js";
 import { scratch } from "../support/repository.js";
+import { hosted } from "../support/runner.js";
 import { ask, ECHO, ROUTED, UPGRADE } from "./echo.js";
 import { isAlive, prepare } from "./stacks.js";
 
@@ -84,6 +85,19 @@ test("a cancel while the services start ends the tunnel", async () => {
   await expect.poll(() => cloud.run()?.edge, PATIENTLY).toBeDefined();
   cancel.abort();
   expect([(await failed).message, leftOnHost()]).toEqual(["The start of the stack was cancelled.", []]);
+});
+
+test("a step that is killed before publishing takes its tunnel with it", async () => {
+  const cloud = cloudflared();
+  const yaml = `${ROUTED}      hooks: { ready: sleep 1000 }`.replace(/^ {6}/gm, "");
+  const { open } = await hosted({ "wt.stack.yaml": yaml, "echo.cjs": ECHO });
+  const job = open({ "page.txt": "new" }).job({ env: { PATH: cloud.PATH } });
+  const step = job.begin({ preview: "tunnel" });
+  await expect.poll(() => cloud.run()?.edge, PATIENTLY).toBeDefined();
+  step.child.kill("SIGKILL");
+  await expect.poll(() => isAlive(cloud.run().pid), PATIENTLY).toBe(false);
+  await step.post();
+  expect(readdirSync(join(job.temp, "wt-action/stacks"))).toEqual([]);
 });
 
 test.each([

@@ -52,9 +52,8 @@ export function serve({ crypto, fs, http }: Modules, { routesFile, account }: Ga
       if (!wanted.every((segment, index) => comparable(segment) === comparable(segments[index] ?? ""))) continue;
       if (replacement === undefined) return { port, path: url };
       if (wanted.length === 0) return { port, path: replacement + url };
-      const rest = segments.slice(wanted.length).join("/");
-      const slash = rest !== "" && path.endsWith("/") ? "/" : "";
-      return { port, path: `${replacement}/${rest}${slash}${url.slice(path.length)}` };
+      const rewritten = [replacement, ...segments.slice(wanted.length), ...(path.endsWith("/") ? [""] : [])].join("/");
+      return { port, path: (rewritten || "/") + url.slice(path.length) };
     }
     return undefined;
   }
