@@ -2,7 +2,6 @@ import type { Contract } from "../contract/model.js";
 import { finding, identity, markExisting, type Finding } from "../report/finding.js";
 import type { EnvironmentTable } from "../report/report.js";
 import type { Base, Project } from "../source/tree.js";
-import { contractChanges } from "./changes/changes.js";
 import { codeDrift } from "./code/code.js";
 import type { Gaps } from "./environments/gaps.js";
 import { withoutIgnored } from "./ignore-comment.js";
@@ -56,16 +55,23 @@ async function compareDeclarations({ project, contract: own, base: given }: Drif
     given && (given.broken ? { broken: true } : await declarations({ ...project, tree: given.tree }, given.contract));
   // Where the base's own declarations cannot be read, its files are judged by the head's.
   const base = given && { ...given, contract: before?.broken ? contract : before?.contract };
-  const [code, head, changes] = await Promise.all([
-    codeDrift({ project, contract, base }),
-    fileDrift(project, contract),
-    base && !now.broken && !before?.broken ? contractChanges(contract, base) : Promise.resolve<Finding[]>([]),
-  ]);
+  const [code, head] = await Promise.all([codeDrift({ project, contract, base }), fileDrift(project, contract)]);
+  const changes: Finding[] = [];
+  if (base && !now.broken && !before?.broken) {
+    const { contractChanges } = await import("./changes/changes.js");
+    changes.push(...(await contractChanges(contract && withOptional(contract, code.dispensable), base)));
+  }
   if (before?.broken && contract) {
     const message = `The base's version of \`${contract.file}\` cannot be read, so changes to it are not listed.`;
     changes.push(finding("contract-change", { message, file: contract.file }));
   }
   return { contract, base, code, head, changes };
+}
+
+function withOptional(contract: Contract, names: ReadonlySet<string>): Contract {
+  const variables = new Map(contract.variables);
+  for (const [name, variable] of variables) if (names.has(name)) variables.set(name, { ...variable, required: false });
+  return { ...contract, variables };
 }
 
 /** The contract, or else the template in its place. */

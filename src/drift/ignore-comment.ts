@@ -1,4 +1,4 @@
-import type { Finding } from "../report/finding.js";
+import type { Finding, Place } from "../report/finding.js";
 import { readText } from "../source/text.js";
 import type { Tree } from "../source/tree.js";
 
@@ -18,11 +18,20 @@ export function ignoredLines(text: string): Set<number> {
   return ignored;
 }
 
+/** Tells whether a place in the tree has such a comment, reading each file once. */
+export function ignoreComments(tree: Tree): (place: Partial<Place>) => Promise<boolean> {
+  const byFile = new Map<string, Set<number>>();
+  return async ({ file, line }) => {
+    if (file === undefined || line === undefined) return false;
+    const lines = byFile.get(file) ?? ignoredLines((await readText(tree, file))?.text ?? "");
+    byFile.set(file, lines);
+    return lines.has(line);
+  };
+}
+
 export async function withoutIgnored(findings: readonly Finding[], tree: Tree): Promise<Finding[]> {
-  const ignored = new Map<string | undefined, Set<number>>();
-  for (const { file } of findings) {
-    if (file !== undefined && !ignored.has(file))
-      ignored.set(file, ignoredLines((await readText(tree, file))?.text ?? ""));
-  }
-  return findings.filter(({ rule, file, line = 0 }) => rule === "config-error" || !ignored.get(file)?.has(line));
+  const isMarked = ignoreComments(tree);
+  const kept: Finding[] = [];
+  for (const item of findings) if (item.rule === "config-error" || !(await isMarked(item))) kept.push(item);
+  return kept;
 }

@@ -3,7 +3,7 @@ import { needsValue, type Contract } from "../contract/model.js";
 import { finding, type Finding } from "../report/finding.js";
 import { nearest } from "../source/suggest.js";
 import type { Project } from "../source/tree.js";
-import { isUnreadable, readTemplates, type Template } from "./template.js";
+import { isForTests, isUnreadable, readTemplates, type Template } from "./template.js";
 
 /** Beyond this many pairs of names, nobody is reading suggestions. */
 const MAX_SUGGESTION_PAIRS = 100_000;
@@ -17,9 +17,9 @@ export async function templateDrift(project: Project, contract: Contract | undef
 
   const documented = new Set(templates.flatMap(({ entries }) => entries.map(({ name }) => name)));
   const absent = new Map([...contract.variables].filter(([name]) => !documented.has(name)));
-  // Templates deeper down belong to parts that may have variables of their own.
+  // Tests, and the parts that have templates deeper down, may have variables of their own.
   const extra = extraKeys(
-    templates.filter(({ file }) => folderOf(file) === folderOf(main.file)),
+    templates.filter(({ file }) => file === main.file || (folderOf(file) === folderOf(main.file) && !isForTests(file))),
     contract,
   );
   const newNames = new Map(

@@ -23,7 +23,12 @@ export async function findTemplates({ tree, directory }: Project): Promise<strin
   return files
     .filter((file) => isTemplate(file) && !isAside(file.slice(prefix.length)))
     .filter((file) => !otherProjects.some((folder) => file.startsWith(folder)))
-    .sort((a, b) => depth(a) - depth(b) || rank(a) - rank(b) || a.length - b.length);
+    .sort((a, b) => hidden(a) - hidden(b) || depth(a) - depth(b) || rank(a) - rank(b) || a.length - b.length);
+}
+
+/** One in `.vscode` or `.devcontainer` sets up a tool. */
+function hidden(file: string): number {
+  return Number(/(^|\/)\.[^/]+\//.test(file));
 }
 
 function depth(file: string): number {
@@ -33,7 +38,11 @@ function depth(file: string): number {
 function rank(file: string): number {
   const name = posix.basename(file);
   if (USUAL_NAMES.includes(name)) return USUAL_NAMES.indexOf(name);
-  return USUAL_NAMES.length + (/test|\bci\b|e2e/.test(name) ? 1 : 0);
+  return USUAL_NAMES.length + Number(isForTests(file));
+}
+
+export function isForTests(template: string): boolean {
+  return /test|\bci\b|e2e/.test(posix.basename(template));
 }
 
 export async function readTemplates(project: Project): Promise<Template[]> {

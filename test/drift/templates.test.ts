@@ -9,6 +9,7 @@ test("the template is compared with the contract both ways, and a commented-out 
     [FILE]: contract({ BOTH: "", QUIET: "", ELSEWHERE: "", UNLISTED: "", GOING: "deprecated: true" }),
     ".env.example": "BOTH=\n# QUIET=1\nSTRAY=1\n# ASIDE=1\n",
     ".env.prod.example": "ELSEWHERE=\n",
+    ".env.test.example": "FOR_TESTS=\n",
     "test/fixtures/.env.example": "FIXTURE=\n",
   });
   expect(of(RULE)).toMatchObject([
@@ -39,6 +40,19 @@ test.each([".env.example", ".example.env", "docker/.env.template"])("with no con
   expect(names("contract-change")).toEqual(["GONE", "SPARE"]);
   expect(names("undeclared-variable")).toEqual(["UNLISTED"]);
   expect(code).toBe(0);
+});
+
+test("a template's new key is no breaking change when the code gets by without it", async () => {
+  const { names } = await drift(
+    { ".env.example": "# SHOWN=1\n", "a.js": "use(process.env.SHOWN ?? 1);" },
+    {
+      ".env.example": "SHOWN=1\nDEFAULTED=1\nTESTED=\nBARE=\nMIXED=\n",
+      "b.js": "use(process.env.DEFAULTED ?? 1, process.env.BARE, process.env.MIXED ?? 1);\nif (process.env.TESTED) run();",
+      "c.js": "use(process.env.MIXED);",
+    },
+  );
+  expect(names("breaking-change")).toEqual(["BARE", "MIXED"]);
+  expect(names("contract-change")).toEqual(["DEFAULTED", "TESTED"]);
 });
 
 test("a template with a conflict in it is an error, and removes nothing", async () => {

@@ -26,6 +26,51 @@ test("gives one finding for a variable, at the read that asks the most, and is q
   ]);
 });
 
+const severities = (findings) => Object.fromEntries(findings.map((item) => [item.variable, item.severity]));
+
+test("is quiet about a module's trial block, but not about an entry point's", async () => {
+  const main = (name) => `import os\nif __name__ == "__main__":\n    run(os.environ["${name}"])\n`;
+  const findings = await findingsIn({
+    ".env.example": "CI=\n",
+    "backend/shop/connectors/mail.py": main("TRIAL"),
+    "backend/shop/api/server.py": main("LISTEN"),
+  });
+  expect(severities(findings)).toEqual({ TRIAL: "notice", LISTEN: "warning" });
+});
+
+test("is quiet about the drivers that Laravel's stock configuration names", async () => {
+  const config = "<?php return [env('MEMCACHED_USERNAME'), env('SHOP_TOKEN')];";
+  const findings = await findingsIn({ ".env.example": "CI=\n", "config/cache.php": config });
+  expect(severities(findings)).toEqual({ MEMCACHED_USERNAME: "notice", SHOP_TOKEN: "warning" });
+});
+
+test("takes a .NET settings class's properties for uses", async () => {
+  const findings = await findingsIn({
+    ".env.example": "DB_HOST=\nDB_STALE=\n",
+    "DatabaseSettings.cs": "public class DatabaseSettings { public string DbHost { get; set; } }",
+  });
+  expect(findings).toMatchObject([{ variable: "DB_STALE", fix: expect.stringContaining("envctl-ignore") }]);
+});
+
+test("sends a variable to the nearest template, and never to an editor's", async () => {
+  const findings = await findingsIn({
+    ".vscode/.env.template": "CI=\n",
+    "apps/web/.env.example": "CI=\n",
+    "apps/web/a.js": "use(process.env.WEB);",
+    "deploy/.env.example": "CI=\n",
+    "server.js": "use(process.env.SERVER);",
+  });
+  expect(findings.map(({ fix }) => fix)).toEqual([
+    "Add `WEB` to `apps/web/.env.example`.",
+    "Add `SERVER` to `deploy/.env.example`.",
+  ]);
+});
+
+test("leaves a marked variable out of those that a computed read might reach", async () => {
+  const files = { ".env.example": "OUTSIDE= # envctl-ignore\n", "a.js": "use(process.env[request.key]);" };
+  expect(await findingsIn(files)).toEqual([]);
+});
+
 test("suggests the declared name that a read may have meant", async () => {
   const [finding] = await findingsIn({ ".env.example": "DATABASE_URL=\n", "a.js": "use(process.env.DATABSE_URL);" });
   expect(finding.fix).toContain("`DATABASE_URL`");

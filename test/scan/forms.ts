@@ -99,6 +99,33 @@ export function getEnv(name, fallback) {
     "f.ts": `import { intEnv } from "./lib/more";\nintEnv("R_TWO_DEEP");`,
     "g.ts": `import { KEYS } from "./lib/keys";\nuse(process.env[KEYS.token]);`,
   },
+  "JavaScript's lists, and schemas that another file parses with": {
+    "check.js": `
+for (const name of ["R_LOOPED"]) if (!process.env[name]) throw new Error(name);
+const NEEDED = ["R_GATHERED", "R_GATHERED_TOO"];
+const missing = NEEDED.filter((name) => !process.env[name]);
+if (missing.length > 0) throw new Error(missing.join());
+const { R_UNPACKED, O_UNPACKED: flag } = process.env;
+if (!R_UNPACKED) throw new Error("unset");
+if (flag) run();
+`,
+    "settings.ts": 'export const configSchema = z.object({ R_KEY: z.string(), D_KEY: z.string().default("a") });',
+    "form.ts": "export const formSchema = z.object({ NO_FIELD: z.string() });",
+    "global-setup.ts": "use(process.env.NO_TEST_DATABASE);",
+  },
+  "node-config": { "config/custom-environment-variables.json": '{ "db": { "url": "O_URL", "__format": "json" } }' },
+  "dotenv-java": {
+    "Settings.java": `
+class Settings {
+  private Dotenv values;
+  String token() { return values.get("U_TOKEN"); }
+  String level() { return Objects.requireNonNullElse(System.getenv("D_LEVEL"), "info"); }
+}`,
+  },
+  "scripts without an extension": {
+    "bin/release": "#!/usr/bin/env bash\necho ${R_TARGET:?}\n",
+    "bin/report": "#!/usr/bin/env perl\nprint $NO_SCALAR;\n",
+  },
   Python: {
     "a.py": `"""os.environ["NO_DOCSTRING"]"""
 import os
@@ -166,11 +193,11 @@ func main() {
 	if url == "" {
 		log.Fatal("missing")
 	}
-	port := os.Getenv("O_ASSIGNED")
+	port := os.Getenv("D_ASSIGNED")
 	if port == "" {
 		port = "80"
 	}
-	use(cmp.Or(os.Getenv("O_OR"), "a"))
+	use(cmp.Or(os.Getenv("D_OR"), "a"))
 	viper.BindEnv("key", "O_VIPER")
 }`,
     "b.go": `package main

@@ -58,6 +58,20 @@ test("drafts a contract against which the same repository is clean", async () =>
   }
 });
 
+test("drafts a contract that still reports a change to an undocumented variable, and a public secret", async () => {
+  const { repo, stdout } = await infer({
+    ".env.example": "VITE_API_SECRET=\n",
+    "a.js": "use(process.env.VITE_API_SECRET, process.env.UNLISTED);",
+  });
+  repo.commit({ ".envctl.yaml": stdout });
+  repo.commit({ ".envctl.yaml": stdout.replace(/false\s*$/, "true\n") });
+  const result = await envctl(["drift", "--json", "--base", "HEAD~1"], { cwd: repo.root });
+  expect(result.json().data.findings).toMatchObject([
+    { rule: "public-secret", variable: "VITE_API_SECRET" },
+    { rule: "breaking-change", variable: "UNLISTED" },
+  ]);
+});
+
 test("drafts from the code alone, beside the empty file that a redirection has just made", async () => {
   const { variables } = await infer({ ".envctl.yaml": "", "a.rb": 'ENV.fetch("TOKEN")\nENV["NOTE"]\n' });
   expect(variables).toMatchObject({ TOKEN: { required: true }, NOTE: { required: false } });

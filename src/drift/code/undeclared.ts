@@ -1,11 +1,13 @@
+import type { Contract } from "../../contract/model.js";
 import { finding, type Finding } from "../../report/finding.js";
+import { folderOf } from "../../source/paths.js";
 import { nearest } from "../../source/suggest.js";
-import { isDeclared, type Declared } from "./declared.js";
 import { demandsOf, type Demand } from "../scan/demand.js";
 import type { Need } from "../scan/model.js";
 import type { Program } from "../scan/program.js";
 import type { Reads } from "../scan/reads.js";
 import { publicSecret } from "../secrets/public.js";
+import { isDeclared, type Declared } from "./declared.js";
 
 const HOW: Readonly<Record<Need, string>> = {
   required: "is required by the code",
@@ -17,15 +19,23 @@ const HOW: Readonly<Record<Need, string>> = {
 /** Looking for a misspelling costs a pass over all declared names. */
 const MAX_SUGGESTIONS = 50;
 
+/** Where a read in this file would be declared: in a monorepo, each app has a template of its own. */
+function homeOf(file: string, contract: Contract): string {
+  const templates = contract.origin === "template" ? [...contract.imports.keys()] : [];
+  const above = templates.filter((template) => file.startsWith(`${folderOf(template)}/`));
+  return above.sort((a, b) => folderOf(b).length - folderOf(a).length)[0] ?? contract.file;
+}
+
 function undeclared(name: string, { read, setBy }: Demand, { contract }: Declared, similar?: string): Finding {
-  const place = contract && `\`${contract.file}\``;
+  const place = contract && `\`${homeOf(read.file, contract)}\``;
   const lacks = contract?.origin === "template" ? "does not list it" : "does not declare it";
   const add = place ? `Add \`${name}\` to ${place}` : "Set it wherever the app runs, and list it in `.env.example`";
   const { need, tooling } = read;
   // A template lists what a person must set, and so leaves out what Compose or an image sets. A contract lists all.
   const isSet = setBy === "itself" || (setBy === "another" && contract?.origin !== "contract");
+  const mayBreak = !isSet && !read.incidental && (need === "required" || (need === "unknown" && !tooling));
   return finding("undeclared-variable", {
-    severity: !isSet && (need === "required" || (need === "unknown" && !tooling)) ? "warning" : "notice",
+    severity: mayBreak ? "warning" : "notice",
     message: `\`${name}\` ${HOW[need]}, ${place ? `but ${place} ${lacks}` : "and is new in this change"}.`,
     variable: name,
     file: read.file,

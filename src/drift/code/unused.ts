@@ -2,7 +2,7 @@ import type { Contract, Variable } from "../../contract/model.js";
 import { finding, type Finding, type Place } from "../../report/finding.js";
 import { matcher } from "../../source/glob.js";
 import { readText } from "../../source/text.js";
-import { spellingsOf, type Declared } from "./declared.js";
+import { ignoreComments } from "../ignore-comment.js";
 import { MANIFEST, namesReadByLibraries } from "../scan/libraries.js";
 import { upperSnake } from "../scan/names.js";
 import { isPlatformName } from "../scan/platform.js";
@@ -11,6 +11,7 @@ import type { Computed, Reads } from "../scan/reads.js";
 import { mentionFinder, type Mentions } from "../scan/mentions.js";
 import { readBytes, roughText } from "../scan/rough-text.js";
 import { pathMatcher } from "../settings.js";
+import { spellingsOf, type Declared } from "./declared.js";
 
 export interface Side {
   program: Program;
@@ -98,12 +99,13 @@ async function strikeUsedElsewhere(left: Map<string, Variable>, side: Side, cont
 
 function unused({ name, at, required }: Variable, contract: Contract, inComment: boolean): Finding {
   const isCommentedOut = contract.origin === "template" && !required;
+  const excuse = contract.origin === "template" ? "mark its line with `# envctl-ignore`" : "add it to `drift.ignore`";
   return finding("unused-variable", {
     severity: inComment || isCommentedOut ? "notice" : "warning",
     message: `\`${name}\` is declared, but ${inComment ? "only a comment in the code mentions it" : "nothing in the project reads it"}.`,
     variable: name,
     ...at,
-    fix: `Remove it from \`${at.file}\`, or add it to \`drift.ignore\` if something outside the repository reads it.`,
+    fix: `Remove it from \`${at.file}\`, or ${excuse} if something outside the repository reads it.`,
   });
 }
 
@@ -141,6 +143,8 @@ export async function unusedVariables(side: Side, names: Iterable<string>): Prom
   strikeUsed(left, side, inComments);
   const isIgnored = matcher(contract.drift.ignore);
   for (const name of left.keys()) if (isIgnored(name)) left.delete(name);
+  const isMarked = ignoreComments(side.program.tree);
+  for (const { name, at } of left.values()) if (await isMarked(at)) left.delete(name);
   await strikeUsedElsewhere(left, side, contract);
   return { variables: [...left.values()], inComments };
 }

@@ -4,6 +4,7 @@ import type { EnvironmentTable } from "../../report/report.js";
 import { matcher } from "../../source/glob.js";
 import type { Project } from "../../source/tree.js";
 import { conditionOf } from "../changes/fields.js";
+import { isNamedAsSecret } from "../secrets/names.js";
 import { readEnvironment, type Provision } from "./read.js";
 
 type Cell = EnvironmentTable["rows"][number]["cells"][number];
@@ -67,8 +68,10 @@ function isNeeded(variable: Variable, deployment: Deployment): boolean {
   return condition.variable === undefined || deployment.sets(condition.variable);
 }
 
-function possibleSource({ name, markedSensitive }: Variable, { unknown }: Deployment) {
-  return unknown.find(({ prefix = "", secretsOnly }) => name.startsWith(prefix) && (markedSensitive || !secretsOnly));
+function possibleSource({ name, sensitive, markedSensitive }: Variable, { unknown }: Deployment) {
+  // Every variable is sensitive unless the contract says otherwise, so that alone makes no secret.
+  const isSecret = markedSensitive || (sensitive && isNamedAsSecret(name));
+  return unknown.find(({ prefix = "", secretsOnly }) => name.startsWith(prefix) && (isSecret || !secretsOnly));
 }
 
 function cell(variable: Variable, deployment: Deployment): Cell {

@@ -7,12 +7,12 @@ import type { Project } from "../../source/tree.js";
 import { declaredNames } from "../code/declared.js";
 import { undeclaredDemands } from "../code/undeclared.js";
 import { unusedVariables } from "../code/unused.js";
-import { draftVariable, type Draft } from "./variable.js";
 import { demandsOf } from "../scan/demand.js";
 import { scanner } from "../scan/program.js";
 import { readsOf } from "../scan/reads.js";
 import { interestIn } from "../scan/sketch.js";
 import { readTemplates } from "../template.js";
+import { draftVariable, type Draft } from "./variable.js";
 
 export interface Inference {
   templates: readonly string[];

@@ -2,6 +2,8 @@ import type { VariableType } from "../../contract/model.js";
 import { kindOf } from "../../contract/types.js";
 import type { DotenvEntry } from "../../source/dotenv.js";
 import type { Demand } from "../scan/demand.js";
+import { isNamedAsSecret } from "../secrets/names.js";
+import { isExposedSecret } from "../secrets/public.js";
 
 /** A variable as the drafted contract declares it. */
 export interface Draft {
@@ -18,8 +20,6 @@ export interface Draft {
   remark?: string | undefined;
 }
 
-const SECRET_NAME =
-  /SECRET|PASS(?:W|PHRASE|$|_)|PWD|TOKEN|KEY|PRIVATE$|CREDENTIAL|SALT|PEPPER|DSN|CERT|AUTH$|WEBHOOK|LICEN[CS]E|CONN(?:ECTION)?_?STR|(?:^|_)PIN$|(?:DATABASE|DB|POSTGRES|MYSQL|MONGO|REDIS|AMQP|BROKER|SMTP)\w*_UR[LI]$/i;
 const PUBLIC_NAME = /^(?:(?:NEXT_|EXPO_|NUXT_)?PUBLIC_|VITE_|REACT_APP_)/;
 /** A password in a URL, or a long run of letters and digits that could be a token. */
 const SECRET_TEXT =
@@ -32,7 +32,7 @@ function looksSecret(text: string): boolean {
 
 function guessedType(name: string, value: string): VariableType {
   if (/^(?:true|false)$/i.test(value)) return "bool";
-  if (SECRET_NAME.test(name) && /^\d+$/.test(value) && !/(?:TTL|LENGTH|SIZE|EXPIR\w*|ROUNDS|LIMIT|PORT)$/.test(name))
+  if (isNamedAsSecret(name) && /^\d+$/.test(value) && !/(?:TTL|LENGTH|SIZE|EXPIR\w*|ROUNDS|LIMIT|PORT)$/.test(name))
     return "string";
   if (/^(?:0|-?[1-9]\d{0,11})$/.test(value) && !/(?:_ID|VERSION|TAG|NAME|CODE|RATE|RATIO)$/.test(name)) return "int";
   return /^[a-z][\w+.-]*:\/\/[^\s,]+$/i.test(value) ? "url" : "string";
@@ -68,8 +68,10 @@ function isRequired(entry: DotenvEntry | undefined, demand: Demand | undefined, 
 }
 
 function sensitivityOf(name: string, type: VariableType, values: readonly string[]): boolean | undefined {
+  // Calling it public would silence `public-secret` without anyone having decided so.
+  if (type === "string" && isExposedSecret(name)) return undefined;
   if (PUBLIC_NAME.test(name) || type === "bool") return false;
-  if (values.some(looksSecret) || (SECRET_NAME.test(name) && type !== "int")) return true;
+  if (values.some(looksSecret) || (isNamedAsSecret(name) && type !== "int")) return true;
   return type !== "string" || values.length > 0 ? false : undefined;
 }
 
@@ -97,7 +99,7 @@ export function draftVariable(
   const allowsBlank = required && isBlank;
   const type = allowsBlank ? "string" : typeOf(name, values, demand);
   const sensitive = sensitivityOf(name, type, values);
-  const isSafe = sensitive === false && !looksSecret(fallback ?? "") && (type !== "string" || !SECRET_NAME.test(name));
+  const isSafe = sensitive === false && !looksSecret(fallback ?? "") && (type !== "string" || !isNamedAsSecret(name));
   const isMissed = !required && demand?.read.need === "required" && !demand.read.tooling;
   return {
     name,

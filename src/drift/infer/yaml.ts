@@ -1,5 +1,5 @@
-import type { Draft } from "./variable.js";
 import type { Inference } from "./infer.js";
+import type { Draft } from "./variable.js";
 
 /** Quoted unless both YAML 1.1, which the Python envctl reads, and YAML 1.2 take it for the same plain text. */
 function scalar(text: string): string {
@@ -9,7 +9,7 @@ function scalar(text: string): string {
   return isPlain ? text : JSON.stringify(text).replace(/[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g, escape);
 }
 
-function declaration(draft: Draft): string[] {
+function declaration(draft: Draft, excuse: string | undefined): string[] {
   const fields = [
     draft.remark !== undefined && `# ${draft.remark}`,
     `type: ${draft.type}`,
@@ -19,29 +19,20 @@ function declaration(draft: Draft): string[] {
     draft.default !== undefined && `default: ${scalar(draft.default)}`,
     draft.sensitive !== undefined && `sensitive: ${String(draft.sensitive)}`,
   ];
-  return [`  ${scalar(draft.name)}:`, ...fields.filter((field) => field !== false).map((field) => `    ${field}`)];
-}
-
-function ignoredNames(names: readonly string[], reason: string): string[] {
-  return names.length === 0 ? [] : [`    # ${reason}`, ...names.map((name) => `    - ${scalar(name)}`)];
+  const comment = excuse === undefined ? "" : ` # envctl-ignore: ${excuse}`;
+  return [`  ${scalar(draft.name)}:${comment}`, ...fields.filter((field) => field !== false).map((field) => `    ${field}`)];
 }
 
 export function contractYaml({ variables, unused, undocumented }: Inference): string {
-  const ignored = [
-    ...ignoredNames(
-      undocumented,
-      "The code reads these, but the template lacks them. Add each there, and remove it here.",
-    ),
-    ...ignoredNames(
-      unused,
-      "No use of these was found. Remove each everywhere, unless something outside the repository reads it.",
-    ),
-  ];
+  // Unlike `drift.ignore`, a comment leaves the variable's changes, gaps and leaks to be reported.
+  const excuses = new Map([
+    ...undocumented.map((name) => [name, "the template lacks it. Add it there."] as const),
+    ...unused.map((name) => [name, "no use of it was found. Remove it, unless something outside reads it."] as const),
+  ]);
   return [
     "# Drafted by `envctl infer`. Review it: types and requiredness are guesses.",
     "version: 1",
     variables.length === 0 ? "variables: {}" : "variables:",
-    ...variables.flatMap(declaration),
-    ...(ignored.length > 0 ? ["", "drift:", "  ignore:", ...ignored] : []),
+    ...variables.flatMap((draft) => declaration(draft, excuses.get(draft.name))),
   ].join("\n");
 }

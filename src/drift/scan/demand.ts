@@ -12,8 +12,8 @@ export interface Demand {
   setBy: "itself" | "another" | undefined;
 }
 
-function rank({ need, tooling }: ProgramRead): number {
-  return NEEDS.indexOf(need) + (tooling ? NEEDS.length : 0);
+function rank({ need, tooling, incidental }: ProgramRead): number {
+  return NEEDS.indexOf(need) + (tooling || incidental ? NEEDS.length : 0);
 }
 
 /** The variables that the program expects from outside, by name. `counts` can leave out single reads. */

@@ -1,12 +1,12 @@
 import { lineFinder } from "../../source/text.js";
 import { ignoredLines } from "../ignore-comment.js";
 import { readCall, readEnvironment, type Reading } from "./access.js";
-import { bracketed, endOf, entriesAt, matchAt, stringsIn, type Range } from "./expression.js";
+import { bracketed, codeIn, endOf, entriesAt, matchAt, stringsIn, type Range } from "./expression.js";
 import { mask } from "./lexer.js";
 import type { Accessor, DynamicRead, Facts, Language, Mount, Read, Source } from "./model.js";
 import { isUpperName } from "./names.js";
 import { scopeOf } from "./scope.js";
-import { defaultIn } from "./usage.js";
+import { defaultIn, usageOfLocal } from "./usage.js";
 
 export type Located<T> = T & { file: string; line: number };
 
@@ -44,7 +44,8 @@ function readDestructured({ source, facts }: Reading, range: Range): void {
   const open = start + source.code.slice(start, close).lastIndexOf("{");
   if (open < start || bracketed(source.code, open, 10_001).end !== close + 1) return;
   for (const entry of entriesAt(source, open)) {
-    const usage = defaultIn(source, entry, /=\s*/) ?? { need: "unknown" };
+    const local = codeIn(source, entry) || entry.key;
+    const usage = defaultIn(source, entry, /=\s*/) ?? usageOfLocal(source, range, local) ?? { need: "unknown" };
     if (isUpperName(entry.key)) facts.reads.push({ ...usage, name: entry.key, offset: entry.offset });
   }
 }

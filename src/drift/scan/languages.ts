@@ -5,6 +5,7 @@ import { elixir } from "./languages/elixir.js";
 import { go } from "./languages/go.js";
 import { javascript } from "./languages/javascript.js";
 import { jvm } from "./languages/jvm.js";
+import { nodeConfig } from "./languages/node-config.js";
 import { php } from "./languages/php.js";
 import { prisma } from "./languages/prisma.js";
 import { python } from "./languages/python.js";
@@ -18,6 +19,7 @@ import type { Language } from "./model.js";
 /** A file is read as each language whose `files` it matches: a YAML file can be Rails' or Symfony's. */
 export const LANGUAGES: readonly Language[] = [
   javascript,
+  nodeConfig,
   python,
   ruby,
   go,

@@ -115,6 +115,7 @@ const LIBRARIES: readonly (readonly [dependency: RegExp, names: RegExp])[] = [
     /laravel\/(?:sail|octane|horizon|telescope|sanctum|scout|cashier|reverb|pulse|passport|nightwatch)|debugbar/,
     /^(?:SAIL|OCTANE|HORIZON|TELESCOPE|SANCTUM|SCOUT|CASHIER|STRIPE|REVERB|PULSE|PASSPORT|NIGHTWATCH|DEBUGBAR)_/,
   ],
+  [/laravel\/scout/, /^(?:MEILISEARCH|ALGOLIA|TYPESENSE)_/],
   [
     /symfony\/(?:framework-bundle|runtime)/,
     /^(?:APP_(?:ENV|DEBUG|SECRET|RUNTIME\w*|\w+_DIR)|SYMFONY_\w+|TRUSTED_(?:PROXIES|HOSTS))$/,

@@ -5,6 +5,10 @@ import type { Syntax } from "./lexer.js";
 export const NEEDS = ["required", "unknown", "optional", "default"] as const;
 export type Need = (typeof NEEDS)[number];
 
+export function copesWithout(need: Need): boolean {
+  return need === "optional" || need === "default";
+}
+
 export interface Usage {
   need: Need;
   /** The default, where it is a literal. */
@@ -17,6 +21,8 @@ export interface Read extends Usage {
   offset: number;
   /** The value may well come from somewhere else, so this shows that a name is used but not that it is missing. */
   weak?: boolean;
+  /** It stands in code that the application does not run, such as a module's demonstration of itself. */
+  incidental?: boolean;
   /** The settings type of which it is a field, where another file may give that type a prefix. */
   owner?: string | undefined;
   /** Another name that the same read takes. */

@@ -131,7 +131,9 @@ export function scopeOf(source: Source, language: Language): Scope {
     loopValues(identifier, offset) {
       const start = Math.max(0, offset - 400);
       const nearby = code.slice(start, offset + 120);
-      for (const match of [...nearby.matchAll(LOOP_BEFORE), ...nearby.matchAll(LOOP_AFTER)]) {
+      const distance = ({ index }: RegExpExecArray) => Math.abs(start + index - offset);
+      const loops = [...nearby.matchAll(LOOP_BEFORE), ...nearby.matchAll(LOOP_AFTER)];
+      for (const match of loops.sort((a, b) => distance(a) - distance(b))) {
         const list = match[1] ?? "";
         const isInline = !/[\w$]/.test(list);
         const words: readonly string[] =

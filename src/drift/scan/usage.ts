@@ -11,11 +11,16 @@ const ALTERNATIVE = /^(?:, 10\)|\))?\s*(?:\?\?=?|\|\|=?|\?:|or\b)\s*/;
 const NEGATED = /(?:!|\bnot\s+|\bunless[\s(]+|(?<!!)\b(?:empty|is_nil|IsNullOr\w+)\(|!isset\()$/;
 const IS_ABSENT =
   /^(?:\s*(?:===?|is)\s*(?:null\b|nil\b|None\b|undefined\b|false\b|"")|\.(?:nil|blank|empty)\?|\.isNullOr| == "undefined")/;
-const COMPARED = /^\s*(?:[!=]==?|=~|&&|\?(?![?:])|(?:is|in|not in|and)\b)|^&\.|^\.(?:present|nil|blank)\?/;
+const COMPARED = /^\s*(?:[!=]==?|=~|&&|\?(?![?:])|(?:is|in|not in|and)\b)|^&\.|^\)?\.(?:present|nil|blank)\?/;
 const TESTED =
-  /(?:\b(?:if|elif|elsif|unless|while|typeof|match|case|switch|and)[\s(]+|(?:&&|\|\||\?\?|\?:|[!=]==?|\bor)\s*|\b(?:Boolean|bool|isset|ofNullable|cmp\.Or|\w{0,9}[oO]ptional\w{0,20})\(\s*|!|\bif \w+ :?= )$/;
+  /(?:\b(?:if|elif|elsif|unless|while|typeof|match|case|switch|and)[\s(]+|(?:&&|\|\||\?\?|\?:|[!=]==?|\bor)\s*|\b(?:Boolean|bool|isset|ofNullable|\w{0,9}[oO]ptional\w{0,20})\(\s*|!|\bif \w+ :?= )$/;
 const ASSERTED = /\b(?:assert\w*(?:\.ok)?|invariant|requireNonNull|requireNotNull|checkNotNull)[\s(]+$/;
+/** A call that gives the first of its arguments that has a value. */
+const FIRST_OF = /\b(?:cmp\.Or|requireNonNullElse|firstNonNull|defaultIfBlank|defaultIfEmpty)\(\s*$/;
 const ASSIGNED = /(?<![\w$])([\w$]+)(?:, *(\w+))?(?: *: *[\w |?]{1,30})? *:?= *$/;
+
+/** `level == "" { level = ` */
+const FILLS_IN = /^(\w+)\b[^\n{]{0,20}[{:]\s*\1 = /;
 
 const TYPE_WORDS: readonly (readonly [RegExp, VariableType])[] = [
   [/(?:^|[^a-zA-Z]|env|get)bool|Bool/, "bool"],
@@ -52,7 +57,11 @@ export function whenAbsent(source: Source, test: Range): Usage {
   const [condition = ""] = consequence.split(/[\n{]/, 1);
   const [branch = ""] = consequence.split(/\belse\b|\}|\bif\b|\breturn\b(?!.*(?:Errorf|errors\.New))/, 1);
   const conditional = /&&|\band\b/.test(line + condition);
-  return { need: !conditional && FAILS.test(line + branch) ? "required" : "optional" };
+  // The absent names are often gathered first, to fail once for all.
+  const isGathered = /\bmissing\w* =/i.test(lead) && FAILS.test(source.code.slice(test.end, test.end + 300));
+  if (!conditional && (isGathered || FAILS.test(line + branch))) return { need: "required" };
+  const filled = FILLS_IN.exec(source.code.slice(test.start, test.start + 200));
+  return filled ? defaultAt(source, test.start + filled[0].length) : { need: "optional" };
 }
 
 function surroundings({ code }: Source, range: Range) {
@@ -69,6 +78,7 @@ function usageInPlace(source: Source, range: Range): Usage | undefined {
   const { before, next, end } = surroundings(source, range);
   const isConverted = /(?<![\w.])(?:int|float)\($/.test(before) && next.startsWith(")");
   if (isConverted || ASSERTED.test(before)) return { need: "required" };
+  if (FIRST_OF.test(before) && next.startsWith(",")) return defaultAt(source, end + 1);
   if (!before.endsWith("!!") && (NEGATED.test(before) || IS_ABSENT.test(next))) return whenAbsent(source, range);
   const alternative = ALTERNATIVE.exec(next);
   if (alternative && !/\bif[\s(]+$/.test(before)) return defaultAt(source, end + alternative[0].length);
@@ -77,7 +87,7 @@ function usageInPlace(source: Source, range: Range): Usage | undefined {
 }
 
 /** `const key = process.env.KEY` says nothing yet; the first thing done with `key` does. */
-function usageOfLocal(source: Source, range: Range, local: string): Usage | undefined {
+export function usageOfLocal(source: Source, range: Range, local: string): Usage | undefined {
   const rest = source.code.slice(range.end, range.end + 600);
   const use = [...rest.matchAll(/(?<![\w$.])[\w$]+/g)].find((word) => word[0] === local);
   if (!use) return undefined;

@@ -2,7 +2,6 @@ import { posix } from "node:path";
 import { folderOf } from "../../source/paths.js";
 import type { Located, Visible } from "./file.js";
 import type { Accessor, Import } from "./model.js";
-
 import { stemOf } from "./sketch.js";
 
 const SETTINGS_OBJECT = /env|config|setting/i;

@@ -53,6 +53,8 @@ function objectReader(source: Source, facts: Facts): (open: number) => void {
 
 const PARSES_ENVIRONMENT =
   /(?:[pP]arse(?:Async)?|validate(?:Sync)?)\(\s*(?:\w+,\s*)?(?:\{\s*\.\.\.)?(?:process|import\.meta|Bun|Deno)\.env\b(?![.[?])/;
+/** A schema of such a name is parsed with the environment, if need be in another file. */
+const SETTINGS_SCHEMA = /^env(?!elope)|Env(?!elope|ironment)|^(?:app|server)?(?:[cC]onfig|[sS]ettings)(?:Schema)?$/;
 const SCHEMA_OBJECT =
   /(?:\b(\w{1,60})(?: *=|:)\s*\w{1,20}\s*)?\.(?:object|strictObject|looseObject|extend|keys)\(\s*\{/g;
 
@@ -75,7 +77,7 @@ export function readSchemas(source: Source, facts: Facts): void {
   if (code.includes("bject(")) {
     const isForEnvironment = PARSES_ENVIRONMENT.test(code) || /(?:^|[/.-])env(?:\.\w+){1,2}$/.test(file);
     for (const object of blocks(code, SCHEMA_OBJECT)) {
-      const isNamedSo = /^env(?!elope)|Env(?!elope|ironment)/.test(object[1] ?? "");
+      const isNamedSo = SETTINGS_SCHEMA.test(object[1] ?? "");
       const isNests = object[1] === "validationSchema" && code.includes("ConfigModule");
       if (isForEnvironment || isNamedSo || isNests) readObject(endOf(object) - 1);
     }

@@ -92,7 +92,7 @@ const BUILT_INTO_VITE = /^(?:MODE|DEV|PROD|SSR|BASE_URL|SITE|ASSETS_PREFIX)$/;
 export const javascript: Language = {
   files: /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|astro)$/,
   trigger:
-    /\.env\b|\benv(?=\.[A-Zg]|: ["'{]|["']\]| *\} *(?:from ["'](?:node:|process|bun)|= *process))|[a-z]Env\(|ProcessEnv|Env\.(?:get|schema)|\$env\/|astro:env|envField|onfig(?:Service)?\s{0,40}\.get(?:OrThrow)?(?:<\w+>)?(?=\(\s*["'][A-Z])|runtimeConfig|validationSchema|[eE]nv\w{0,20}Schema|prisma\/config/g,
+    /\.env\b|\benv(?=\.[A-Zg]|: ["'{]|["']\]| *\} *(?:from ["'](?:node:|process|bun)|= *process))|[a-z]Env\(|ProcessEnv|Env\.(?:get|schema)|\$env\/|astro:env|envField|onfig(?:Service)?\s{0,40}\.get(?:OrThrow)?(?:<\w+>)?(?=\(\s*["'][A-Z])|runtimeConfig|validationSchema|[eE]nv\w{0,20}Schema|prisma\/config|bject\(\{(?=\s{1,20}[A-Z]+_)/g,
   syntax: (file) => (/\.(?:vue|svelte|astro)$/.test(file) ? COMPONENT : PLAIN),
   environment: { pattern: environment, index: "unknown", properties: true },
   getters,

@@ -8,7 +8,7 @@ import {
   SLASH_COMMENT,
   type Syntax,
 } from "../lexer.js";
-import type { Language } from "../model.js";
+import type { Language, Source } from "../model.js";
 import { readProperties, relaxed } from "./spring.js";
 
 const TEXT_BLOCK = { kind: "string", open: /"""/, close: /"""/ } as const;
@@ -23,11 +23,17 @@ const INTERPOLATING: Syntax = {
   ],
 };
 
+/** dotenv-java's object stands for the environment, under whatever name the file gives it. */
+function environment({ code }: Source): RegExp {
+  const dotenv = /\bDotenv (\w+)/.exec(code)?.[1] ?? "dotenv";
+  return new RegExp(String.raw`\bSystem\.(?:getenv\(\)|env\b)|\bsys\.env\b|\b(?:dotenv|${dotenv})\b`, "g");
+}
+
 export const jvm: Language = {
   files: /\.(?:java|kts?|scala|groovy|gradle)$/,
-  trigger: /getenv|sys\.env|System\.env|@Value|ConfigurationProperties|[eE]nv\w*\.get|dotenv\[/g,
+  trigger: /getenv|sys\.env|System\.env|@Value|ConfigurationProperties|[eE]nv\w*\.get|dotenv\[|Dotenv /g,
   syntax: (file) => (file.endsWith(".java") ? JAVA : INTERPOLATING),
-  environment: { pattern: () => /\bSystem\.(?:getenv\(\)|env\b)|\bsys\.env\b|\bdotenv\b/g, index: "unknown" },
+  environment: { pattern: environment, index: "unknown" },
   getters: () => [
     { callee: /\bSystem\.getenv\(/g, need: "unknown" },
     { callee: /\bsys\.env\(/g, need: "required" },

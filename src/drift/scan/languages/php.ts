@@ -1,6 +1,6 @@
 import { bracketed, endOf, stringAt, stringsIn } from "../expression.js";
 import { BACKSLASH, BLOCK_COMMENT, heredocEnd, type Span, type Syntax } from "../lexer.js";
-import type { Language } from "../model.js";
+import type { Language, Read } from "../model.js";
 import { isUpperName } from "../names.js";
 import { readProcessors } from "./symfony.js";
 
@@ -31,9 +31,13 @@ const SYNTAX: Syntax = {
 const REQUEST_DATA =
   /^(?:(?:HTTP|REQUEST|SERVER|REMOTE|SCRIPT|PHP|CONTENT|DOCUMENT|PATH|ORIG|REDIRECT|GATEWAY|SSL|AUTH|QUERY|UNENCODED|IIS)_|HTTPS$|arg[cv]$)/;
 
+/** Laravel's stock configuration names these for every driver, of which an application uses one or none. */
+const STOCK_DRIVER =
+  /^(?:(?:DB|REDIS|MEMCACHED|DYNAMODB|SQS|MAIL|MAILGUN|POSTMARK|LOG|PAPERTRAIL|SESSION|PUSHER|REVERB|ABLY|AWS|MYSQL_ATTR)_|(?:DATABASE|ASSET)_URL$)/;
+
 export const php: Language = {
   files: /\.php$/,
-  trigger: /env(?=\()|\$_ENV|\$_SERVER|Env::get|\benv: |Dotenv/g,
+  trigger: /env(?=\()|\$_ENV|\$_SERVER|Env::get|\benv: |[dD]otenv/g,
   syntax: () => SYNTAX,
   environment: { pattern: () => /\$_(?:ENV|SERVER)\b/g, index: "unknown" },
   getters: () => [
@@ -47,8 +51,12 @@ export const php: Language = {
     const isServer = (offset: number) => code.slice(Math.max(0, offset - 12), offset).includes("$_SERVER");
     facts.reads = facts.reads.filter(({ name, offset }) => !(isServer(offset) && REQUEST_DATA.test(name)));
     facts.dynamic = facts.dynamic.filter(({ offset }) => !isServer(offset));
+    if (/(?:^|\/)[cC]onfig\/\w+\.php$/.test(source.file)) {
+      const isStock = ({ name, need }: Read) => need === "unknown" && STOCK_DRIVER.test(name);
+      facts.reads = facts.reads.map((read) => (isStock(read) ? { ...read, need: "optional" } : read));
+    }
 
-    for (const call of source.text.includes("Dotenv") ? code.matchAll(/->(required|ifPresent)\(/g) : []) {
+    for (const call of /[dD]otenv/.test(source.text) ? code.matchAll(/->(required|ifPresent)\(/g) : []) {
       const need = call[1] === "required" ? "required" : "optional";
       for (const { value, offset } of stringsIn(source, {
         start: call.index,

@@ -50,6 +50,14 @@ function getters(source: Source): Getter[] {
   return found;
 }
 
+const ENTRY_POINT = /^(?:[^/]+\/){0,2}[^/]+$|(?:main|app|run|serve|manage|cli|worker|bot|[aw]sgi|start)[^/]*$/;
+
+/** A module deep in a package keeps a block for trying it out by hand. An entry point's starts the application. */
+function markTrials({ file, code }: Source, facts: Facts): void {
+  const start = ENTRY_POINT.test(file) ? -1 : code.indexOf("\nif __name__ ==");
+  if (start >= 0) facts.reads = facts.reads.map((read) => ({ ...read, incidental: read.offset > start }));
+}
+
 function scan(source: Source, facts: Facts): void {
   const { code } = source;
   const hasSettings = readSettings(source, facts);
@@ -78,6 +86,7 @@ function scan(source: Source, facts: Facts): void {
       facts.reads.push({ ...usage, name, offset: item.start, type: typeIn(codeIn(source, item)) });
     }
   }
+  markTrials(source, facts);
 }
 
 export const python: Language = {

@@ -40,9 +40,13 @@ export function readScript(source: Source, facts: Facts): void {
 }
 
 export const shell: Language = {
-  files: /\.(?:sh|bash|zsh)$|(?:^|\/)(?:Procfile(?:\.\w+)?|(?:docker-)?entrypoint)$/,
+  files: /\.(?:sh|bash|zsh)$|(?:^|\/)(?:Procfile(?:\.\w+)?|(?:docker-)?entrypoint|(?:bin|scripts?)\/[\w-]+)$/,
   trigger: /[$=]/g,
   syntax: () => SHELL,
   tooling: true,
-  scan: readScript,
+  scan(source, facts) {
+    // A script without an extension may be in any language.
+    const isShell = /\.\w+$|Procfile|entrypoint$/.test(source.file) || /^#!.*\b(?:ba|z|da)?sh\b/.test(source.text);
+    if (isShell) readScript(source, facts);
+  },
 };
