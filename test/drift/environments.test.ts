@@ -95,6 +95,16 @@ test.each([
   expect(code).toBe(0);
 });
 
+test("nobody is told to write a secret into a file whose platform keeps secrets elsewhere", async () => {
+  const variables = { STRIPE_KEY: "", REGION: "", MAPS_KEY: "sensitive: false" };
+  const { of } = await drift({ ...declaring("fly.toml", variables), "fly.toml": 'app = "shop"' });
+  expect(Object.fromEntries(of(RULE).map(({ variable, severity }) => [variable, severity]))).toEqual({
+    STRIPE_KEY: "notice",
+    REGION: "error",
+    MAPS_KEY: "error",
+  });
+});
+
 test("a path that matches nothing and a file that does not parse are warnings, and cause no false error", async () => {
   const { data, code } = await drift({ ...declaring("deploy/*.yaml, bad.yaml", { A: "" }), "bad.yaml": "a: [" });
   expect(data.findings.map(({ rule, severity }) => `${severity} ${rule}`).sort()).toEqual([

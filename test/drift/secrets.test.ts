@@ -109,6 +109,11 @@ test("a variable under a public prefix is an error only if it is marked or plain
   expect(names("public-secret")).toEqual(["NEXT_PUBLIC_MARKED", "REACT_APP_DB_PASSWORD", "VITE_CLIENT_SECRET"]);
 });
 
+test("a key that its service never means for browsers is a public secret under a bundled prefix", async () => {
+  const { names } = await drift({ ".env.example": "VITE_OPENAI_API_KEY=\nVITE_SECRET_API_KEY=\nVITE_MAPS_API_KEY=\n" });
+  expect(names("public-secret")).toEqual(["VITE_OPENAI_API_KEY", "VITE_SECRET_API_KEY"]);
+});
+
 describe("guard secrets", () => {
   const guard = (cwd, env = {}, ...args) => envctl(["guard", "secrets", "--json", ...args], { cwd, env });
 
