@@ -23,7 +23,7 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
-      - run: .ci/run
+      - run: sudo env "PATH=$PATH" CI=true .ci/run
 
   envctl:
     runs-on: ${{ matrix.os }}

@@ -44,13 +44,13 @@ export async function hostPreview(plan: Plan, options: StartOptions, hosting: Ho
       fix,
     });
   }
-  const release = await holdLease(engine, instance, pulling);
+  const lease = await holdLease(engine, instance, pulling);
   let outcome: Awaited<ReturnType<typeof publish>> | undefined;
   try {
     outcome = await publish(engine, plan, { ...options, signal }, hosting);
   } finally {
     if (typeof outcome !== "object") await removeQuietly({ instance }, { ...options, router: hosting.router });
-    await release();
+    await lease.release();
   }
   if (typeof outcome === "string") return outcome;
   await makeRoom(engine, outcome, options, hosting).catch((error: unknown) => onProgress(messageOf(error)));

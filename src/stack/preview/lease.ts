@@ -1,39 +1,17 @@
-import { Duplex } from "node:stream";
 import { type Engine, unless } from "../engine.js";
 import { ensureImage, type Pulling } from "../image.js";
+import { startTethered, TETHER_IMAGE, type Tethered } from "../tether.js";
 
-const IMAGE = "busybox:stable";
 const LABEL = "wt-action.lease.v1";
-/** In case the engine never learns that the connection is dead. */
-const LONGEST_SECONDS = 6 * 60 * 60;
 
-/**
- * Shows every job on this engine that a start is under way, until the function that it gives is called. The lease is a
- * container that reads from our connection, so it also ends when this process is killed.
- */
-export async function holdLease(engine: Engine, instance: string, pulling: Pulling): Promise<() => Promise<void>> {
-  await ensureImage(pulling, engine, IMAGE);
-  const container = await engine.docker.createContainer({
+/** Shows every job on this engine that a start is under way, until it is released or this process is killed. */
+export async function holdLease(engine: Engine, instance: string, pulling: Pulling): Promise<Tethered> {
+  await ensureImage(pulling, engine, TETHER_IMAGE);
+  return await startTethered(engine.docker, {
     name: `wt-lease-${instance}`,
-    Image: IMAGE,
-    Labels: { [LABEL]: instance },
-    Cmd: ["timeout", String(LONGEST_SECONDS), "cat"],
-    OpenStdin: true,
-    StdinOnce: true,
-    AttachStdin: true,
-    HostConfig: { NetworkMode: "none", AutoRemove: true, Init: true },
+    labels: { [LABEL]: instance },
+    network: "none",
   });
-  const connection = await container.attach({ stream: true, stdin: true, hijack: true });
-  connection.on("error", () => undefined);
-  const release = async () => {
-    await container.remove({ force: true }).catch(() => undefined);
-    if (connection instanceof Duplex) connection.destroy();
-  };
-  await container.start().catch(async (error: unknown) => {
-    await release();
-    throw error;
-  });
-  return release;
 }
 
 /** The instances that are starting now. */
