@@ -1,4 +1,3 @@
-import { networkInterfaces } from "node:os";
 import { expect, onTestFinished, test } from "vitest";
 import { liveRoute } from "../../src/stack/router/route.js";
 import { freePort } from "../previews/fixtures.js";
@@ -6,7 +5,7 @@ import { BUNDLES, start } from "../support/commands.js";
 import { describeWith, describeWithDocker, docker } from "../support/docker.js";
 import { repository, scratch } from "../support/repository.js";
 import { ask, ECHO, ROUTED, UPGRADE } from "./echo.js";
-import { prepare } from "./stacks.js";
+import { hasIpv6, prepare } from "./stacks.js";
 
 const files = { "echo.cjs": ECHO };
 
@@ -67,8 +66,6 @@ test("the route to an optional service that failed is dropped", async () => {
   const stack = await prepare(ROUTED.replace("api: { run: node echo.cjs", "api: { run: exit 1"), { files, change });
   expect(await ask((await stack.start()).previewUrl, "/api")).toMatchObject({ name: "web" });
 });
-
-const hasIpv6 = Object.values(networkInterfaces()).some((all) => all.some(({ address }) => address === "::1"));
 
 describeWith("IPv6 on loopback", hasIpv6, "a service that binds only ::1", () => {
   test("is reached through the preview URL", async () => {

@@ -1,17 +1,15 @@
 import { spawn } from "node:child_process";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { readLogs } from "../../src/stack/logs.js";
 import { folderOf } from "../../src/stack/record.js";
 import { describeWith } from "../support/docker.js";
 import { repository } from "../support/repository.js";
-import { at, fetchJson, isAlive, prepare, SERVER } from "./stacks.js";
+import { at, fetchJson, hasIpv6, isAlive, prepare, SERVER } from "./stacks.js";
 
 const WEB = "services: { web: { run: node server.cjs, health: / } }";
-const hasIpv6 = Object.values(networkInterfaces()).some((entries) => entries.some(({ address }) => address === "::1"));
 const patiently = (check) => vi.waitFor(check, { timeout: 60_000 });
 const withService = (fields) => (config) => ({ ...config, services: [{ ...config.services[0], ...fields }] });
 

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { loadConfig } from "../../src/config/load.js";
@@ -82,3 +83,5 @@ export function labelled(label) {
 export const fetchJson = async (url) => (await fetch(url)).json();
 
 export const isAlive = (pid) => processTable(Number(pid)).length > 0;
+
+export const hasIpv6 = Object.values(networkInterfaces()).some((all) => all.some(({ address }) => address === "::1"));
