@@ -89,10 +89,14 @@ function renderStack(stack: StackReport, options: Options): string {
   return lines.filter(Boolean).join("\n");
 }
 
+function comparedWith({ label, sha }: NonNullable<Report["base"]>): string {
+  return `Compared with ${printable(label)}${sha.startsWith(label) ? "" : ` (${shortSha(sha)})`}`;
+}
+
 export function renderText(report: Report, options: Options): string {
   const { base, findings, environments, stack } = report;
   const blocks = [
-    base && paint("dim", `Compared with ${printable(base.label)} (${shortSha(base.sha)})`, options),
+    base && paint("dim", comparedWith(base), options),
     renderFindings(findings, options),
     findings.every((item) => item.existing) && paint("good", base ? "No new findings" : "No findings", options),
     environments && environments.rows.length > 0 && renderEnvironments(environments, options),

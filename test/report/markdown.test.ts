@@ -157,3 +157,15 @@ test("a pull request's text stays text wherever it stands", () => {
   });
   fc.assert(property, { seed: 1, numRuns: 150 });
 });
+
+test("a row with several findings says each thing once, and gives one way to mend each", () => {
+  const about = (rule, message, fix) => finding(rule, { variable: "KEY", message: `\`KEY\` ${message}`, fix });
+  const findings = [
+    about("breaking-change", "is new and required.", "Set it everywhere."),
+    about("environment-gap", "is required, but `production` does not set it.", "Add it to `a, or b`, or list it."),
+    about("template-drift", "is in the contract but not in `.env.example`.", "Add `KEY=` to `.env.example`."),
+  ];
+  expect(renderComment({ version: 1, repository: "acme/shop", sha: "a1b2c3d", key: "", findings })).toContain(
+    "| new and required;<br>`production` does not set it;<br>not in `.env.example` | add it to `a, or b`;<br>add `KEY=` to `.env.example` |",
+  );
+});

@@ -5,8 +5,13 @@ import { code, encodePath, prose } from "./escape.js";
 export const HEADER = ["", "Variable", "Change", "To do"];
 
 const MOST_PER_ROW = 5;
+const LONGEST_FIX = 1000;
 /** A first letter that is a capital only because it starts a sentence. */
 const CAPITAL = /^(?!Docker|Compose|Postgres|Kubernetes|Node|Python)[A-Z](?=[a-z]*\s)/;
+/** What a row's first line has already said, or the table takes for granted. */
+const PREMISE = /^(required|declared|in the contract),? but /;
+/** A second way to mend something, outside any code. */
+const ALTERNATIVE = /^((?:[^`]|`[^`]*`)+?), or .*/s;
 
 const BADGES: Record<Level, string> = {
   error: "🔴&nbsp;error",
@@ -36,12 +41,17 @@ function row(group: Group, files: string | undefined): string[] {
   // The change is the cause and the others its effects. Its general advice gives way to a worse finding's.
   const advised = isContractChange(worst) || worst.fix === undefined ? group : others;
   const lead = changes[0] ?? worst;
-  const messages = [...changes, ...others].map((item) => {
-    const text = prose(phrase(item.message, item.variable));
+  const messages = [...changes, ...others].map((item, index) => {
+    const said = phrase(item.message, item.variable);
+    const text = prose(index > 0 && changes.length > 0 ? said.replace(PREMISE, "") : said);
     const isElsewhere = item.file !== lead.file && files !== undefined;
     return isElsewhere && item.file !== undefined ? `${text} (${placeLink(item, files)})` : text;
   });
-  const fixes = advised.flatMap((item) => (item.fix === undefined ? [] : [prose(phrase(item.fix, item.variable))]));
+  const advice = advised.flatMap((item) => (item.fix === undefined ? [] : [phrase(item.fix, item.variable)]));
+  // Several things to do are a checklist. The annotations and the log keep the other ways to do each.
+  const fixes = advice.map((fix) =>
+    prose(advice.length > 1 ? fix.slice(0, LONGEST_FIX).replace(ALTERNATIVE, "$1") : fix),
+  );
   const subject = worst.variable === undefined ? placeLink(worst, files) : linked(code(worst.variable), lead, files);
   return [BADGES[levelOf(worst)], subject, list(messages), list(fixes)];
 }
