@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { MAY_NOT_LISTEN } from "../../src/config/formats/translation/ports.js";
 import { json, translated } from "./translated.js";
 
 const toml = (settings, files) => translated({ ".conductor/settings.toml": settings, ...files });
@@ -41,6 +42,14 @@ test.each([
 test("a script that names its own port is expected there", async () => {
   expect((await toml('scripts.run = "vite --port 4100"')).port("app")).toBe(4100);
   expect((await toml('scripts.run = "vite"\n[[preview_urls]]\nurl = "http://localhost:5173"')).port("app")).toBe(5173);
+});
+
+test.each([
+  ["./serve $((CONDUCTOR_PORT + 1))", false],
+  ["API=$((${CONDUCTOR_PORT}+1)) ./serve $CONDUCTOR_PORT", true],
+])("%s must open the first port: %s", async (script, must) => {
+  const { health } = (await toml(`scripts.run = "${script}"`)).service("app");
+  expect(health).toEqual(must ? { kind: "port" } : MAY_NOT_LISTEN);
 });
 
 test("file_include_globs picks the env files to make", async () => {

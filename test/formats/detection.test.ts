@@ -46,6 +46,28 @@ test("after a wrong type the rest of the file is still checked and planned", asy
   expect(kinds).toEqual({ web: "process" });
 });
 
+test("a wrong type in a required key, or a missing list, hides no other fault", async () => {
+  const services = [{ name: "web", defaultPort: "3000" }];
+  const dockerServices = [{ name: "cache", image: "redis", ports: [{ service: "nope", target: 6379 }] }];
+  const { errors, kinds } = await translated({
+    "wt.config.json": json({ baseDatabaseName: "shop", services, dockerServices }),
+  });
+  expect(errors.join("\n")).toMatch(/defaultPort` must be a number/);
+  expect(errors.join("\n")).toMatch(/`envFiles` is missing/);
+  expect(errors.join("\n")).toMatch(/`nope`/);
+  expect(Object.keys(kinds)).toEqual(["cache", "web"]);
+});
+
+test("a tool's file may hold 2,000 values, and no more", async () => {
+  // The file, `scripts`, `run` and the list count too.
+  const holding = (count) => {
+    const settings = { scripts: { run: "./serve" }, notes: Array.from({ length: count - 4 }, () => "x") };
+    return translated({ "conductor.json": json(settings) });
+  };
+  expect(await holding(2000)).toMatchObject({ errors: [], kinds: { app: "process" } });
+  expect(await holding(2001)).toMatchObject({ config: undefined, errors: [expect.stringContaining("limit of 2000")] });
+});
+
 test("the hint for a format without a start command is a stack file that gives a preview", async () => {
   const files = {
     "wt.config.json": json({ baseDatabaseName: "shop", services: [{ name: "web", defaultPort: 3000 }], envFiles: [] }),

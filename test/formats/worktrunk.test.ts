@@ -109,3 +109,13 @@ test("copy-ignored stands for the env files that it would have copied", async ()
   });
   expect((await worktrunk('post-start = "make"', {}, files)).envFiles).toEqual({});
 });
+
+test("a branch can be tested for its start and end, and another test with an argument is only skipped", async () => {
+  const { hooks, errors, warnings } = await translated({
+    ".config/wt.toml": `[pre-start]
+a = "echo it is done(){% if branch is startingwith('feature/') and branch is not endingwith('x') %} yes{% endif %}"
+b = "echo {{ 4 is divisibleby(2) }}"`,
+  });
+  expect([hooks("setup"), errors]).toEqual([["echo it is done() yes"], []]);
+  expect(warnings).toEqual([expect.stringMatching(/:3 .*the test `divisibleby`/)]);
+});

@@ -108,6 +108,8 @@ function app(settings: Settings, reading: Reading): Service {
   const line = [command, ...args].join(" ");
   const shown = /^https?:\/\/(?:localhost|127\.0\.0\.1):(\d{4,5})\b/.exec(settings.preview_urls?.[0]?.url ?? "")?.[1];
   const usesPort = line.includes("CONDUCTOR_PORT");
+  // `$((CONDUCTOR_PORT + 1))` is another port of the block, and may be the only one that opens.
+  const usesFirstPort = /CONDUCTOR_PORT(?!\}? *\+ *[1-9])/.test(line);
   const ownPort = namedPort(line) ?? (shown === undefined ? undefined : Number(shown));
   // An argument may name a variable, so one that does is left to the shell.
   const rest = args.flatMap((argument): Template => [" ", argument.includes("$") ? `"${argument}"` : text(argument)]);
@@ -117,7 +119,7 @@ function app(settings: Settings, reading: Reading): Service {
     run: { at: cursor.at, run: [command, ...rest], shell: "zsh" },
     directory: options?.cwd ? cursor.to("options", "cwd").path(options.cwd, reading.project.directory) : undefined,
     fixedPort: usesPort ? undefined : ownPort,
-    health: usesPort ? { kind: "port" } : MAY_NOT_LISTEN,
+    health: usesFirstPort ? { kind: "port" } : MAY_NOT_LISTEN,
     mayExit: usesPort ? undefined : true,
   };
 }

@@ -8,6 +8,7 @@ import type { Format } from "../../format.js";
 import { emptyConfig, type StackConfig } from "../../model.js";
 import { salvage } from "../../salvage.js";
 import { cursorIn } from "../../cursor.js";
+import { asMeant } from "./as-meant.js";
 import { unusedKeys } from "./keys.js";
 import { inPlaceOfLaptop } from "./laptop.js";
 import { previewHint } from "./preview-hint.js";
@@ -71,7 +72,7 @@ function readShape<T>(document: Document, shape: z.ZodMiniType<T>, findings: Fin
   const whole = { ...document, value: document.value ?? {} };
   const { value, problems } = parseShape(whole, shape);
   findings.push(...asFindings(problems, "config"));
-  return value ?? salvage(whole.value, shape);
+  return value ?? salvage(asMeant(whole.value, shape), shape);
 }
 
 function reportUnusedKeys<T>(document: Document, definition: Definition<T>, { cursor, skip }: Reading): void {

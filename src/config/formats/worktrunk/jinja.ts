@@ -26,6 +26,10 @@ const UNSUPPORTED = new Set(
 );
 
 const RAW = /\{%-?\s*raw\s*-?%\}([^]*?)(?:\{%-?\s*endraw\s*-?%\}|$)/g;
+/** The engine has no tests that take an argument, but it has methods for the two that suit a branch's name. */
+const AFFIX_TEST = /(?<![\w.])([\w.]{1,80}) +is +(not +)?(start|end)ingwith *\(/g;
+const TEST_WITH_ARGUMENT = /\bis +(?:not +)?(\w+) *\(/;
+const TAG = /\{[{%][^]*?(?:[%}]\}|$)/g;
 const PRINTED = /\0(\d+)\0/g;
 
 /** `ours`: worktrunk itself would have rendered it. `unknown`: the variable or filter that does not exist. */
@@ -49,7 +53,7 @@ export function renderer(filters: ReadonlyMap<string, Filter>): Render {
     try {
       if (source.length > MAX_SOURCE) throw new Error(`it is longer than ${MAX_SOURCE} characters`);
       const quoted = source.replaceAll("\0", "").replace(RAW, (_, raw: string) => `{{ ${JSON.stringify(raw)} }}`);
-      const program = parse(tokenize(quoted));
+      const program = parse(tokenize(quoted.replace(TAG, withoutTests)));
       const environment = new Environment();
       const globals = { true: true, false: false, none: null, True: true, False: false, None: null, range };
       for (const [name, value] of Object.entries({ ...globals, ...variables })) environment.set(name, value);
@@ -59,9 +63,18 @@ export function renderer(filters: ReadonlyMap<string, Filter>): Render {
         text(interpreter.printed[Number(index)] ?? ""),
       );
     } catch (error) {
-      throw error instanceof TemplateError ? error : new TemplateError(messageOf(error));
+      throw error instanceof TemplateError ? error : new TemplateError(messageOf(error).replace(/\.$/, ""));
     }
   };
+}
+
+function withoutTests(tag: string): string {
+  // What was a raw block is now a string.
+  if (tag.startsWith('{{ "')) return tag;
+  const rewritten = tag.replace(AFFIX_TEST, "$2$1.$3swith(");
+  const [, name] = TEST_WITH_ARGUMENT.exec(rewritten.replace(/"[^"]*"|'[^']*'/g, "")) ?? [];
+  if (name !== undefined) throw new TemplateError(`the test \`${name}\` is not supported here`, true);
+  return rewritten;
 }
 
 function range(first: number, second?: number): number[] {
