@@ -91,16 +91,19 @@ export function serve({ crypto, fs, http }: Modules, { routesFile, account }: Ga
 
   function onRequest(request: IncomingMessage, response: ServerResponse): void {
     const upstream = pass(request, []);
-    if (typeof upstream === "number") return refuse(response, upstream);
+    if (typeof upstream === "number") {
+      refuse(response, upstream);
+      return;
+    }
     upstream.on("error", () => response.writableEnded || refuse(response, 502));
     upstream.on("response", (answer) => {
       const headers = without(/^transfer-encoding$/i, without(HOP_BY_HOP, answer.rawHeaders));
       try {
         response.writeHead(answer.statusCode ?? 502, headers).flushHeaders();
+        answer.on("error", () => response.destroy()).pipe(response);
       } catch {
-        return refuse(response, 502);
+        refuse(response, 502);
       }
-      answer.on("error", () => response.destroy()).pipe(response);
     });
     response.on("close", () => upstream.destroy());
     request.pipe(upstream);

@@ -55,7 +55,9 @@ export async function openTunnel(site: Site, origin: string): Promise<Tunnel> {
       child.log().includes("Registered tunnel connection") || (await ask("/ready").catch(() => undefined))?.ok;
     return {
       url: `https://${hostname}`,
-      connected: async () => void (await awaitAnswer(site, child, "did not connect", isConnected)),
+      async connected() {
+        await awaitAnswer(site, child, "did not connect", isConnected);
+      },
       ended: () => (child.code() === undefined ? undefined : `\`${NAME}\` exited with code ${child.code()}.`),
       keepUntil(expires) {
         writeFileSync(`${expiryFile}.new`, expires);
