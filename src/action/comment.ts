@@ -2,7 +2,7 @@ import { setOutput } from "@actions/core";
 import { isRefusal, whyFailed } from "../github/client.js";
 import { postComment, type Posted } from "../github/comment.js";
 import { linksOf, trustOf } from "../github/event.js";
-import { readPullRequest, type PullRequest } from "../github/pull-request.js";
+import { currentPull, type PullRequest } from "../github/pull-request.js";
 import { renderComment } from "../report/markdown.js";
 import type { Report } from "../report/report.js";
 import { hasNews } from "../report/verdict.js";
@@ -27,7 +27,7 @@ export async function publishComment(context: Context, pull: PullRequest, report
   const { inputs, event, github, log } = context;
   if (inputs.comment === "never" || inputs["dry-run"]) return;
   // Run order cannot tell that a newer commit was clean and so made no comment. The pull request's head can.
-  const now = await readPullRequest(github, pull.number).catch(() => pull);
+  const now = await currentPull(github, pull).catch(() => pull);
   if (now.head.sha !== report.sha) {
     log.info("The pull request has a newer commit, whose run will comment.");
     return;

@@ -25,6 +25,8 @@ export interface Outcome {
   /** The pull request to comment on. */
   pull?: PullRequest;
   stack?: Stack;
+  /** Gives findings the line numbers of the pull request's head in place of the checkout's. */
+  onHead?: (findings: Report["findings"]) => Promise<Report["findings"]>;
 }
 
 export async function openContext(inputs: Inputs, log: Log): Promise<Context> {

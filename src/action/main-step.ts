@@ -49,14 +49,16 @@ function endsTheStack({ pulls: [pull], inputs, event }: Context): boolean {
   return !pull.open || (event.payload.action === "unlabeled" && whyUnwanted(pull, inputs.label) !== undefined);
 }
 
-async function publish(context: Context, { report, pull, stack }: Outcome): Promise<boolean> {
+async function publish(context: Context, { report: asRead, pull, stack, onHead }: Outcome): Promise<boolean> {
   const { inputs, log, signal } = context;
+  // Code scanning takes the test merge's lines. Links and annotations lead to the head.
+  const report = { ...asRead, findings: (await onHead?.(asRead.findings)) ?? asRead.findings };
   // A relayed report has already annotated, and passed or failed, the run that made it.
   const isOwn = inputs.command !== "comment";
   const failOn = inputs["fail-on"];
   log.info((inputs["dry-run"] ? renderDryRun : renderText)(report, { colour: false }));
   writeReportFile(report);
-  if (inputs["sarif-file"] !== undefined) writeSarifFile(inputs["sarif-file"], report);
+  if (inputs["sarif-file"] !== undefined) writeSarifFile(inputs["sarif-file"], asRead);
   setOutput("ok", !signal.aborted && !fails(report.findings, failOn === "never" ? "error" : failOn));
   shareStack(context, stack);
   writeSummary(report, log, context.event);

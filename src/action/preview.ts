@@ -2,7 +2,7 @@ import { whyFailed } from "../github/client.js";
 import { endPreview } from "../github/comment.js";
 import { endDeployments, publishDeployment, type Target } from "../github/deployment.js";
 import { linksOf, type Trust } from "../github/event.js";
-import { type PullRequest, readPullRequest } from "../github/pull-request.js";
+import { currentPull, type PullRequest } from "../github/pull-request.js";
 import { whyUnwanted } from "../github/wanted.js";
 import type { Preview } from "../pipeline/run.js";
 import { Failure } from "../report/failure.js";
@@ -50,7 +50,7 @@ export function previewOf(context: Context, pull: PullRequest): Preview | undefi
 /** A build takes minutes, in which the pull request may have moved on. */
 async function objection({ github, inputs, log }: Context, pull: PullRequest): Promise<string | undefined> {
   try {
-    const now = await readPullRequest(github, pull.number);
+    const now = await currentPull(github, pull);
     return (
       whyUnwanted(now, inputs.label) ??
       (now.head.sha === pull.head.sha ? undefined : "the pull request has a newer commit")

@@ -65,7 +65,11 @@ export const FORMATS: readonly FormatEntry[] = [
     load: () => import("./formats/gtr.js"),
   },
   { name: "wt-link", files: ["setup.json"], load: () => import("./formats/wt-link.js") },
-  { name: "compose", files: COMPOSE_FILES, load: () => import("./formats/compose.js") },
+  {
+    name: "compose",
+    files: [...COMPOSE_FILES, ".env", ".env.example"],
+    load: lazily(isCompose, () => import("./formats/compose.js")),
+  },
 ];
 
 /** For a file that most repositories have: the format's code is loaded only once the file is recognised. */
@@ -76,4 +80,10 @@ function lazily(recognises: Format["recognises"], load: FormatEntry["load"]): Fo
 
 async function isWorktreeCompose(file: string, context: FormatContext): Promise<boolean> {
   return !file.endsWith("package.json") || containing(/"wtc"\s*:\s*\{/)(file, context);
+}
+
+/** An env file leads to Compose only through `COMPOSE_FILE`. */
+async function isCompose(file: string, context: FormatContext): Promise<boolean> {
+  if (!/\.ya?ml$/.test(file) && !(await containing(/^(export )?COMPOSE_FILE=/m)(file, context))) return false;
+  return (await import("./formats/compose.js")).format.recognises(file, context);
 }

@@ -153,3 +153,18 @@ test("a shallow clone without blobs fetches the base with its files", async () =
   const { run } = await pullRequest({ ...ADDS_A_SECRET, fetch: ["--depth=1", "--filter=blob:none"] });
   expect((await run()).found).toEqual(NEW_ONLY);
 });
+
+test("links and annotations have the head's line, where `main` has since added lines above it", async () => {
+  const [before, meanwhile, change] = [contract("A", "B"), contract("FIRST", "A", "B"), contract("A", "B", "NEW")];
+  const { comments, pull, run } = await pullRequest({ before, meanwhile, change });
+  expect((await run()).stdout).toMatch(/::error .*file=.envctl.yaml,line=7::`NEW`/);
+  expect(comments[0].body).toContain(`/blob/${pull.head.sha}/.envctl.yaml#L7`);
+});
+
+test("a pull request that is said to be closed, and no more, gets no new comment", async () => {
+  const { comments, run } = await pullRequest({
+    ...ADDS_A_SECRET,
+    answers: { "pulls/7": () => ({ state: "closed" }) },
+  });
+  expect([(await run()).found, comments]).toEqual([NEW_ONLY, []]);
+});

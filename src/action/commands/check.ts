@@ -2,6 +2,7 @@ import type { Selection } from "../../contract/model.js";
 import { eventBase, namedBase, type BaseSearch } from "../../github/base.js";
 import { checkedOut } from "../../github/checkout.js";
 import { trustOf, type Trust } from "../../github/event.js";
+import { onHeadLines } from "../../github/head-lines.js";
 import type { PullRequest } from "../../github/pull-request.js";
 import { whyUnwanted } from "../../github/wanted.js";
 import { review, type ReviewOptions } from "../../pipeline/review.js";
@@ -54,7 +55,7 @@ export async function check(context: Context): Promise<Outcome> {
     options.stack === "false"
       ? { ...(await review(options)), stack: undefined }
       : await start(context, options, preview);
-  return { report: await runInput(context, report, stack), pull, stack };
+  return { report: await runInput(context, report, stack), pull, stack, onHead: onHeadLines.bind(undefined, search) };
 }
 
 /** Whether this run may start the stack, and how it is then published. */

@@ -24,8 +24,6 @@ export interface ComposeReading {
   findings: Finding[];
 }
 
-export { withOverride } from "./files.js";
-
 /** Reads Compose files far enough to plan and judge them. It needs no Docker. */
 export async function readCompose(
   project: Project,

@@ -75,7 +75,8 @@ async function composed(
   const files = await Promise.all([paths].flat().map((path) => existingFile(path, cursor, reading)));
   if (!files.every((file) => file !== undefined)) return undefined;
 
-  const { readCompose, withOverride } = await import("../compose/read.js");
+  const { readCompose } = await import("../compose/read.js");
+  const { withOverride } = await import("../compose/files.js");
   // As with Compose itself, a list of files is taken as it stands.
   const [only] = typeof paths === "string" ? files : [];
   const all = only === undefined ? files : await withOverride(reading.project, only);
