@@ -1,11 +1,19 @@
 import ncc from "@vercel/ncc";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { minifySync } from "rolldown/utils";
 
 const SHEBANG = "#!/usr/bin/env node\n";
 
 /** These three share one bundle, so that testcontainers is committed once. */
 const DOORS = { main: "action/main.js", post: "action/post.js", cli: "cli/wt-action/index.js" };
+
+/**
+ * What the Docker client loads for work that it is never given: `ssh://` engines, and BuildKit over the API. Together
+ * they are most of its size, and ssh2's native parts would differ between machines.
+ */
+const NEVER_USED = ["ssh2", "@grpc/grpc-js", "@grpc/proto-loader", "protobufjs"];
+const EMPTY = "empty.cjs";
 
 /** Bundles tsc's output, since ncc cannot transpile NodeNext modules itself. Gives each file of dist/ with its content. */
 export async function compile(root) {
@@ -13,10 +21,14 @@ export async function compile(root) {
   const doors = Object.entries(DOORS);
   const shared = join(build, "doors.js");
   writeFileSync(shared, doors.map(([name, path]) => `export const ${name} = () => import("./${path}");\n`).join(""));
+  const externals = Object.fromEntries(NEVER_USED.map((name) => [name, `./${EMPTY}`]));
 
   return [
-    ...(await bundle(join(build, "cli/envctl/index.js"), "dist/envctl", SHEBANG)),
-    ...(await bundle(shared, "dist/wt-action", "")),
+    // Node starts CommonJS sooner than an ES module.
+    ...(await bundle(join(build, "cli/envctl/index.js"), "dist/envctl", SHEBANG, { esm: false })),
+    ["dist/envctl/package.json", '{ "type": "commonjs" }\n'],
+    ...(await bundle(shared, "dist/wt-action", "", { esm: true, externals })),
+    [`dist/wt-action/${EMPTY}`, "// Stands in for packages that are loaded and never used.\n"],
     ...doors.map(([name]) => [
       `dist/wt-action/${name}.js`,
       `${name === "cli" ? SHEBANG : ""}import { ${name} } from "./index.js";\nawait ${name}();\n`,
@@ -24,25 +36,22 @@ export async function compile(root) {
   ];
 }
 
-async function bundle(entry, folder, header) {
-  const { code, assets } = await ncc(entry, {
-    cache: false,
-    quiet: true,
-    minify: true,
-    // ssh2 works without its native parts, which would make the bundle differ between machines.
-    externals: ["cpu-features", "./crypto/build/Release/sshcrypto.node"],
-  });
-  const chunks = Object.entries(assets).filter(([name]) => !name.endsWith(".exe"));
+async function bundle(entry, folder, header, options) {
+  const { code, assets } = await ncc(entry, { cache: false, quiet: true, minify: true, ...options });
   return [
     [`${folder}/index.js`, header + code],
-    ...chunks.map(([name, { source }]) => [
+    ...Object.entries(assets).map(([name, { source }]) => [
       `${folder}/${name}`,
-      name.endsWith(".js") ? withDirname(String(source)) : source,
+      name.endsWith(".js") ? minified(name, String(source), options.esm) : source,
     ]),
   ];
 }
 
-/** ssh2 reads __dirname, which ES modules lack. */
-function withDirname(code) {
-  return code.includes("__dirname") ? `const __dirname = import.meta.dirname;\n${code}` : code;
+/** ncc minifies only the entry, and removes no dead code. Libraries tell their errors apart by name, so names stay. */
+function minified(name, source, module) {
+  const keepNames = { function: true, class: true };
+  const options = { module, compress: { target: "node20", keepNames }, mangle: { keepNames } };
+  const { code, errors } = minifySync(name, source, options);
+  if (errors.length > 0) throw new Error(`${name} cannot be minified: ${errors[0].message}`);
+  return code;
 }

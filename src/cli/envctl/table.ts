@@ -2,6 +2,7 @@ import { Failure } from "../../report/failure.js";
 import { FAIL_ON } from "../../report/finding.js";
 import { UsageError, type Command, type Option, type Program } from "../program.js";
 import { VALUE_OPTIONS } from "../value-options.js";
+import { run as runCheck } from "./commands/check.js";
 import { OUTPUTS, readOptions, type Options, type Output } from "./options.js";
 import { REFUSED } from "./refused.js";
 
@@ -53,7 +54,8 @@ function lazy(outputs: readonly Output[], load: () => Promise<Run>): Command["ru
   };
 }
 
-const check = lazy(OUTPUTS, async () => (await import("./commands/check.js")).run);
+// Nearly every command needs the code that `check` does, and one file loads faster than several.
+const check = lazy(OUTPUTS, () => Promise.resolve(runCheck));
 const plan = lazy(OUTPUTS, async () => (await import("./commands/plan.js")).run);
 
 const COMMANDS: Command[] = [
