@@ -1,3 +1,5 @@
+import { areLetters } from "../source/unicode.js";
+
 interface Group {
   /** Where its translation starts in the output. */
   start: number;
@@ -102,7 +104,7 @@ function atom(token: string, flags: string, unicode: boolean, fold: boolean): st
   if (token.startsWith("[")) return characterClass(token, unicode, fold);
   const wide = unicode && token.startsWith("\\") ? UNICODE_ESCAPES.get(token.slice(1)) : undefined;
   if (wide !== undefined) return wide;
-  return fold && /^\p{L}$/u.test(token) ? characterClass(`[${token}]`, unicode, fold) : character(token);
+  return fold && areLetters(token) ? characterClass(`[${token}]`, unicode, fold) : character(token);
 }
 
 function characterClass(token: string, unicode: boolean, fold: boolean): string {
@@ -119,7 +121,7 @@ function characterClass(token: string, unicode: boolean, fold: boolean): string 
       [from, "-", to].forEach(add);
       continue;
     }
-    const cases = fold && /^\p{L}+$/u.test(from + (to ?? "")) ? (["toLowerCase", "toUpperCase"] as const) : [];
+    const cases = fold && areLetters(from + (to ?? "")) ? (["toLowerCase", "toUpperCase"] as const) : [];
     for (const [first, last] of [[from, to], ...cases.map((change) => [from[change](), to?.[change]()])]) {
       if (first === undefined) continue;
       if (last === undefined) add(first);

@@ -1,6 +1,8 @@
 import { posix } from "node:path";
 import { folderOf, inRepository } from "../source/paths.js";
-import { isMapping, type Document } from "../source/document.js";
+import { isMapping, type Document, type Parsed } from "../source/document.js";
+import { LIMITS } from "../source/limits.js";
+import { tooLarge } from "../source/refusals.js";
 import { nearest } from "../source/suggest.js";
 import { readText } from "../source/text.js";
 import type { Tree } from "../source/tree.js";
@@ -26,7 +28,7 @@ export interface ContractFile {
 
 /** Unlike `tree.kind`, this counts a file that cannot be read, so that the reason gets reported. */
 export async function exists(tree: Tree, file: string): Promise<boolean> {
-  return (await readText(tree, file)) !== undefined;
+  return (await readText(tree, file, 0)) !== undefined;
 }
 
 /** The root file and all that it imports: each once, children before their parent. */
@@ -35,16 +37,16 @@ export async function readContractFiles(tree: Tree, root: string, problems: Prob
   const seen = new Set<string>();
   const rootNames = ROOT_NAMES.map((name) => posix.join(folderOf(root), name));
   let size = 0;
-  let tooLarge = false;
+  let isTooLarge = false;
 
   async function visit(file: string, ancestors: readonly string[]): Promise<void> {
     seen.add(file);
-    const read = await readText(tree, file);
+    const read = await readText(tree, file, MAX_CONTRACT_BYTES);
     problems.add("unreadable_contract", [], read?.problems ?? []);
     if (read?.text === undefined) return;
     size += read.text.length;
     if (size > MAX_CONTRACT_BYTES || seen.size > MAX_IMPORTED_FILES + 1) {
-      tooLarge = true;
+      isTooLarge = true;
       problems.error("unreadable_contract", ["imports"], {
         file,
         message: `The contract has more than ${MAX_IMPORTED_FILES} imports or ${MAX_CONTRACT_BYTES / 2 ** 20} MiB in all.`,
@@ -52,9 +54,7 @@ export async function readContractFiles(tree: Tree, root: string, problems: Prob
       });
       return;
     }
-    const parsed =
-      parsePlainYaml(file, read.text) ??
-      (await import("../source/yaml.js")).parseYaml(file, read.text, { scalars: "text" });
+    const parsed = parsePlainYaml(file, read.text) ?? (await parseAnyYaml(file, read.text));
     problems.add("invalid_yaml", [], parsed.problems);
     const { document } = parsed;
     if (!document) return;
@@ -64,7 +64,7 @@ export async function readContractFiles(tree: Tree, root: string, problems: Prob
 
     const imports = new Set<string>();
     for (const [index, written] of (settings.imports ?? []).entries()) {
-      if (tooLarge) return;
+      if (isTooLarge) return;
       const path = inRepository(folderOf(file), written.trim());
       const refuse = (category: Category, why: string, fix: string) => {
         const message = `The import \`${written}\` ${why}.`;
@@ -93,6 +93,15 @@ export async function readContractFiles(tree: Tree, root: string, problems: Prob
 
   await visit(root, []);
   return files;
+}
+
+/** The library needs several times the memory of the plain reader, so it gets no more than any other file's size. */
+async function parseAnyYaml(file: string, text: string): Promise<Parsed> {
+  if (text.length <= LIMITS.fileBytes) {
+    return (await import("../source/yaml.js")).parseYaml(file, text, { scalars: "text" });
+  }
+  const { message, fix } = tooLarge(file, LIMITS.fileBytes);
+  return { problems: [{ level: "error", message, fix, file }] };
 }
 
 function readSettings(document: Document, shapes: Shapes, problems: Problems): Settings | undefined {
@@ -153,5 +162,5 @@ export function section(document: Document, key: (typeof SECTIONS)[number], prob
 /** A name or a list of names, trimmed and without repeats. */
 export function listOf(value: string | number | boolean | readonly (string | number | boolean)[] | null | undefined) {
   if (value === null || value === undefined) return [];
-  return [...new Set([value].flat().map((item) => String(item).trim()))];
+  return typeof value === "object" ? [...new Set(value.map((item) => String(item).trim()))] : [String(value).trim()];
 }

@@ -1,8 +1,10 @@
 /** Each is well above real use. docs/contract.md lists them. */
-export const MAX_VARIABLES = 50_000;
+export const MAX_VARIABLES = 60_000;
+/** Past this many, no more variables are read. */
+export const MAX_ERRORS = 5000;
 export const MAX_IMPORTED_FILES = 500;
 /** Of the root file and its imports together. */
-export const MAX_CONTRACT_BYTES = 4 * 1024 * 1024;
+export const MAX_CONTRACT_BYTES = 8 * 1024 * 1024;
 /** Of all sets together, nested sets and groups resolved. */
 export const MAX_SET_MEMBERS = 1_000_000;
 export const MAX_SET_DEPTH = 100;

@@ -5,7 +5,7 @@ import type { Document } from "../source/document.js";
 import type { Project } from "../source/tree.js";
 import { exists, listOf, readContractFiles, ROOT_NAMES, section, type ContractFile } from "./files.js";
 import { remedy, suggester } from "./hints.js";
-import { MAX_VARIABLES } from "./limits.js";
+import { MAX_ERRORS, MAX_VARIABLES } from "./limits.js";
 import type { Contract, DriftSettings, Environment, Variable } from "./model.js";
 import { patternFaults } from "./patterns.js";
 import { collectProblems, type Issue, type Problems } from "./problems.js";
@@ -118,6 +118,7 @@ function readVariables(files: readonly ContractFile[], problems: Problems) {
         continue;
       }
       origins.set(name, document);
+      if (problems.issues.length >= MAX_ERRORS) continue;
       const variable = readVariable(file, name, body, problems);
       if (variable) variables.set(name, variable);
     }

@@ -1,5 +1,6 @@
 import { createContext, runInContext } from "node:vm";
 import { codeOf, messageOf } from "../report/failure.js";
+import { isAscii } from "../source/unicode.js";
 import { compilePattern } from "./dialect.js";
 import { MAX_PATTERN_LENGTH, MAX_PATTERN_MS } from "./limits.js";
 
@@ -54,7 +55,7 @@ export function matchPatterns(tests: readonly { pattern: string; value: string }
 
 function match(pattern: string, value: string): Outcome {
   try {
-    return expression(pattern, /[^\p{ASCII}]/u.test(value) ? "unicode" : "ascii").test(value) ? "match" : "mismatch";
+    return expression(pattern, isAscii(value) ? "ascii" : "unicode").test(value) ? "match" : "mismatch";
   } catch {
     // V8 compiles on first use, and only then finds that a pattern is too large for it.
     return "slow";

@@ -1,19 +1,21 @@
 import { mapping, parseDocument, sequence, type Located, type Parsed } from "../source/document.js";
 
 /** Anything unusual is left to the library, and with it every error, warning and limit. */
-const MAX_LENGTH = 1024 * 1024;
+const MAX_VALUES = 400_000;
 const MAX_DEPTH = 10;
 const UNUSUAL_CHARACTER = /[^\n -~\xa1-\u2027\u2030-\ud7ff]/;
 
-const BLANK_LINES = /(?: *(?:#.*)?\n)*/y;
+const BLANK_LINES = /(?: *(?:#.*)?\n){0,10000}/y;
 const INDENT = / */y;
 const LINE_END = /(?: +#.*| *)\n/y;
-const KEY = /([A-Za-z_][\w.-]{0,200}):(?=[ \n])/y;
-const QUOTED = /"([^"\\\n]*)"|'([^'\n]*)'/y;
+const KEY = /[A-Za-z_][\w.-]{0,200}:(?=[ \n])/y;
+const SINGLE_QUOTED = /'[^'\n]*(?:''[^'\n]*){0,100}'/y;
+const DOUBLE_QUOTED = /"[^"\\\n]*(?:\\["\\][^"\\\n]*){0,100}"/y;
 // A plain scalar holds no `: ` and no ` #`, and between brackets no bracket or comma either.
-const PLAIN = /[\w$(./+^\\](?:[^ :\n]|:(?=[^ \n])| +(?=[^ :#\n]))*/y;
-const PLAIN_IN_BRACKETS = /[\w$(./+^\\](?:[^ :\n,[\]{}]|:(?=[^ \n,[\]{}])| +(?=[^ :#\n,[\]{}]))*/y;
-const NULL = /^(null|Null|NULL)$/;
+const PLAIN = /-?[\w$(./+^\\](?:[^ :\n]|:(?=[^ \n])| +(?=[^ :#\n])){0,10000}/y;
+const PLAIN_IN_BRACKETS = /-?[\w$(./+^\\](?:[^ :\n,[\]{}]|:(?=[^ \n,[\]{}])| +(?=[^ :#\n,[\]{}])){0,10000}/y;
+
+const isNull = (word: string) => word === "null" || word === "Null" || word === "NULL";
 
 class NotPlain extends Error {}
 
@@ -22,7 +24,7 @@ class NotPlain extends Error {}
  * each fit on a line. Undefined for anything else. The library takes longer to load than all of a check may.
  */
 export function parsePlainYaml(file: string, text: string): Parsed | undefined {
-  if (text.length > MAX_LENGTH || UNUSUAL_CHARACTER.test(text)) return undefined;
+  if (UNUSUAL_CHARACTER.test(text)) return undefined;
   try {
     const parsed = parseDocument(file, text, (clean) => read(`${clean}\n`));
     return parsed.document && parsed;
@@ -36,6 +38,7 @@ function read(text: string): Located {
   let at = 0;
   /** Of the line that `at` stands in; -1 at the end. */
   let indent = 0;
+  let values = 0;
 
   function skip(pattern: RegExp): boolean {
     pattern.lastIndex = at;
@@ -60,19 +63,20 @@ function read(text: string): Located {
   function key(siblings: ReadonlyMap<string, Located>): string {
     const start = at;
     const name = skip(KEY) ? text.slice(start, at - 1) : undefined;
-    if (name === undefined || siblings.has(name) || NULL.test(name)) throw new NotPlain();
+    if (name === undefined || siblings.has(name) || isNull(name)) throw new NotPlain();
     return name;
   }
 
   function inline(offset: number, depth: number, plain: RegExp): Located {
-    if (depth > MAX_DEPTH) throw new NotPlain();
+    if (depth > MAX_DEPTH || ++values > MAX_VALUES) throw new NotPlain();
     skip(INDENT);
     const start = at;
     if (skip(plain)) {
       const value = text.slice(start, at);
-      return { value: NULL.test(value) ? null : value, offset };
+      return { value: isNull(value) ? null : value, offset };
     }
-    if (skip(QUOTED)) return { value: text.slice(start + 1, at - 1), offset };
+    if (skip(SINGLE_QUOTED)) return { value: text.slice(start + 1, at - 1).replaceAll("''", "'"), offset };
+    if (skip(DOUBLE_QUOTED)) return { value: text.slice(start + 1, at - 1).replace(/\\(.)/g, "$1"), offset };
     const items: Located[] = [];
     const fields = new Map<string, Located>();
     const close = skipText("[") ? "]" : skipText("{") ? "}" : undefined;
@@ -108,6 +112,7 @@ function read(text: string): Located {
         fields.set(name, restOfLine(start, depth));
         continue;
       }
+      if (++values > MAX_VALUES) throw new NotPlain();
       nextLine();
       const isNested = indent > own || (indent === own && text.startsWith("- ", at));
       fields.set(name, isNested ? block(start, depth + 1) : { value: null, offset: start });

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { finding, type Finding } from "../report/finding.js";
+import { readDotenv } from "../source/dotenv.js";
 import type { Project } from "../source/tree.js";
 import { machineFiles } from "./machine.js";
 import type { Contract } from "./model.js";
@@ -48,7 +49,6 @@ function processLayer(contract: Contract, env: Env): Layer {
 }
 
 async function dotenvLayer(project: Project, cwd: string, path: string, findings: Finding[]): Promise<Layer> {
-  const { readDotenv } = await import("../source/dotenv.js");
   const absolute = resolve(cwd, path);
   const inside = pathInRepository(project.root, absolute);
   const file = inside ?? absolute;

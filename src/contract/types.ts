@@ -1,3 +1,4 @@
+import { areDigits, isAscii } from "../source/unicode.js";
 import { parseDuration } from "./duration.js";
 import type { Variable, VariableType } from "./model.js";
 
@@ -73,21 +74,22 @@ export function schemeOf(value: string): string | undefined {
   const unbracketed = hosts.replace(/\[([^[\]]*)\]/g, (all, address: string) =>
     isIPv6(address.replace(/%.*/, "")) || /^v[\da-f]+\../i.test(address) ? "" : all,
   );
-  return /[[\]/?#@]/.test(unbracketed.normalize("NFKC")) ? undefined : name;
+  return /[[\]/?#@]/.test(isAscii(unbracketed) ? unbracketed : unbracketed.normalize("NFKC")) ? undefined : name;
 }
 
 /** As Python's `int` reads it: digits of any script, `_` between them, and space around. */
 function isInteger(value: string): boolean {
   const digits = value.trim().replace(/^[+-]/, "");
   if (digits.replaceAll("_", "").length > 4300) return false;
-  return /^\d+$/.test(digits) || /^\p{Nd}+(_\p{Nd}+)*$/u.test(digits);
+  return /^\d+$/.test(digits) || digits.split("_").every(areDigits);
 }
 
 function integerOf(value: string): number {
-  const latin = value.replaceAll("_", "").replace(/(?!\d)\p{Nd}/gu, (digit) => {
+  const latin = value.replaceAll("_", "").replace(/[^\0-~]/gu, (digit) => {
+    if (!areDigits(digit)) return digit;
     // Unicode lays digits out in runs of ten that start at zero.
     let before = 0;
-    while (/\p{Nd}/u.test(String.fromCodePoint((digit.codePointAt(0) ?? 0) - before - 1))) before += 1;
+    while (areDigits(String.fromCodePoint((digit.codePointAt(0) ?? 0) - before - 1))) before += 1;
     return String(before % 10);
   });
   return Number(latin);

@@ -30,8 +30,13 @@ export interface Located {
 }
 
 export function mapping(offset: number, children: ReadonlyMap<string, Located>): Located {
-  // `fromEntries` makes `__proto__` an ordinary key.
-  return { value: Object.fromEntries(Array.from(children, ([key, child]) => [key, child.value])), offset, children };
+  let value: Record<string, unknown> = {};
+  children.forEach((child, key) => {
+    // Assignment is several times faster than `fromEntries`, but would not make `__proto__` an ordinary key.
+    if (key === "__proto__") value = { ...value, [key]: child.value };
+    else value[key] = child.value;
+  });
+  return { value, offset, children };
 }
 
 export function sequence(offset: number, items: readonly Located[]): Located {

@@ -4,6 +4,7 @@ import { formatCount, LIMITS } from "./limits.js";
 import { asFindings, type Problem } from "./problem.js";
 import { cleanText, damage, lineFinder, readText, type Encoding } from "./text.js";
 import type { Tree } from "./tree.js";
+import { hasLetter, isAscii } from "./unicode.js";
 
 export interface DotenvEntry {
   name: string;
@@ -134,7 +135,8 @@ function shift(read: DotenvValue, by: number): DotenvValue {
 
 /** Empty for a line that only draws a rule. */
 function commentText(comment: string): string {
-  return /[\p{L}\d]/u.test(comment) ? comment.replace(/^[\s#]+/, "").trimEnd() : "";
+  const hasWords = /[A-Za-z\d]/.test(comment) || (!isAscii(comment) && hasLetter(comment));
+  return hasWords ? comment.replace(/^[\s#]+/, "").trimEnd() : "";
 }
 
 /** Sets each name where it stands, keeping all else, and appends those that the text lacks. */

@@ -200,6 +200,21 @@ describe("imports and sets", () => {
     expect(findings).toMatchObject([{ message: expect.stringContaining("more than 500 imports") }]);
   });
 
+  test("50,000 described variables load from one file of plain YAML", async () => {
+    const variables = lines(50_000, (index) => `  V${index}:\n    type: int\n    description: ${"word ".repeat(12)}`);
+    expect((await load(`variables:\n${variables}`)).contract.variables.size).toBe(50_000);
+  });
+
+  test("a file of that size is refused when it needs the full YAML parser", async () => {
+    const { findings } = await load(`x-text: |\n${lines(50_000, () => `  ${"word ".repeat(20)}`)}`);
+    expect(findings).toMatchObject([{ message: expect.stringContaining("limit of 4 MiB") }]);
+  });
+
+  test("reading stops after 5,000 errors", async () => {
+    const { findings } = await load(`variables:\n${lines(6000, (index) => `  V${index}: text`)}`);
+    expect(findings).toHaveLength(5000);
+  });
+
   test("sets that multiply are refused", async () => {
     const variables = lines(2000, (index) => `  V${index}: { groups: [g] }`);
     const { findings } = await load(

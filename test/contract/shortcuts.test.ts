@@ -22,6 +22,7 @@ variables:
     choices:
       - "a: b"
   PORT: { type: int, default: null, groups: [web, a b], x: {} }
+  N: { min: -1, pattern: "^\\\\d\\"$", example: 'it''s' }
   EMPTY:
 `;
 
