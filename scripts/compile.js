@@ -12,7 +12,7 @@ const DOORS = { main: "action/main.js", post: "action/post.js", cli: "cli/wt-act
  * What the Docker client loads for work that it is never given: `ssh://` engines, and BuildKit over the API. Together
  * they are most of its size, and ssh2's native parts would differ between machines.
  */
-const NEVER_USED = ["ssh2", "@grpc/grpc-js", "@grpc/proto-loader", "protobufjs"];
+export const NEVER_USED = ["ssh2", "@grpc/grpc-js", "@grpc/proto-loader", "protobufjs"];
 const EMPTY = "empty.cjs";
 
 /** Bundles tsc's output, since ncc cannot transpile NodeNext modules itself. Gives each file of dist/ with its content. */

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { NEVER_USED } from "./compile.js";
 
 /**
  * The licence of every package that the source imports, and of all that those depend on. It goes by the lockfile,
@@ -10,7 +11,7 @@ export function notices(root) {
   const found = new Set();
 
   function add(name, from) {
-    if (name.startsWith("@types/")) return;
+    if (name.startsWith("@types/") || NEVER_USED.includes(name)) return;
     const path = `${from}${from && "/"}node_modules/${name}`;
     if (!packages[path] && from !== "") return add(name, from.replace(/\/?node_modules\/(@[^/]+\/)?[^/]+$/, ""));
     if (found.has(path)) return;
