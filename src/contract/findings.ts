@@ -1,4 +1,5 @@
 import { finding, type Finding, type Place } from "../report/finding.js";
+import { isTemplate } from "../source/env-files.js";
 import { describeCondition } from "./condition.js";
 import { remedy, suggester } from "./hints.js";
 import { MAX_PATTERN_MS } from "./limits.js";
@@ -84,7 +85,7 @@ function warningsAbout({ variable, layer, entry, fault }: Resolved, contract: Co
 
   const stored = layer.kind === "vault" || layer.kind === "dotenv";
   const isOptional = !variable.required && variable.default === undefined;
-  const allowsEmpty = isOptional || variable.default === "" || variable.minLength === 0;
+  const allowsEmpty = isOptional || variable.default === "" || variable.minLength === 0 || isTemplate(layer.file ?? "");
   if (stored && entry.value === "" && !fault && !allowsEmpty) {
     const fix = "Fill it in or remove it, or allow an empty value with `minLength: 0`.";
     warn("empty_value", placeOf(layer, entry, at), `\`${name}\` is empty in ${layer.label}.`, fix);

@@ -1,3 +1,4 @@
+import { isTemplate } from "../source/env-files.js";
 import { conditionHolds } from "./condition.js";
 import { expander, type Raw } from "./expand.js";
 import { findingsOf } from "./findings.js";
@@ -109,7 +110,9 @@ function judgeEmpty(item: Resolved, isRequired: (variable: Variable) => boolean)
   const { variable } = item;
   if (item.layer.kind !== "dotenv" || item.entry.value !== "") return;
   if (variable.default !== undefined || variable.minLength === 0) return;
-  item.fault = isRequired(variable)
-    ? { detail: "Expected a value, but it is empty", fix: "Fill it in, or allow an empty value with `minLength: 0`." }
-    : undefined;
+  // A template is where blanks belong.
+  item.fault =
+    isRequired(variable) && !isTemplate(item.layer.file ?? "")
+      ? { detail: "Expected a value, but it is empty", fix: "Fill it in, or allow an empty value with `minLength: 0`." }
+      : undefined;
 }

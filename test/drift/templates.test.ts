@@ -47,7 +47,8 @@ test("a template's new key is no breaking change when the code gets by without i
     { ".env.example": "# SHOWN=1\n", "a.js": "use(process.env.SHOWN ?? 1);" },
     {
       ".env.example": "SHOWN=1\nDEFAULTED=1\nTESTED=\nBARE=\nMIXED=\n",
-      "b.js": "use(process.env.DEFAULTED ?? 1, process.env.BARE, process.env.MIXED ?? 1);\nif (process.env.TESTED) run();",
+      "b.js":
+        "use(process.env.DEFAULTED ?? 1, process.env.BARE, process.env.MIXED ?? 1);\nif (process.env.TESTED) run();",
       "c.js": "use(process.env.MIXED);",
     },
   );

@@ -44,6 +44,22 @@ test("is quiet about the drivers that Laravel's stock configuration names", asyn
   expect(severities(findings)).toEqual({ MEMCACHED_USERNAME: "notice", SHOP_TOKEN: "warning" });
 });
 
+test("lets a workflow set a script's variables, but not the application's", async () => {
+  const reads = await readsIn({
+    ".github/workflows/ci.yml": "env:\n  REPORT_URL: a\n  API_URL: a\n",
+    "scripts/report.py": 'import os\nos.environ["REPORT_URL"], os.environ["BY_HAND"]\n',
+    "app.py": 'import os\nos.environ["API_URL"]\n',
+  });
+  expect(reads).toEqual({ API_URL: "R", BY_HAND: "R" });
+});
+
+test.each([
+  ["pom.xml", "<artifactId>spring-cloud-starter-config</artifactId>", "DB_URL"],
+  ["composer.json", '{ "require": { "laravel/scout": "*" } }', "MEILISEARCH_HOST"],
+])("knows what a dependency in %s reads from outside the repository", async (file, text, name) => {
+  expect(await findingsIn({ ".env.example": `${name}=\n`, [file]: text, "a.js": "run();" })).toEqual([]);
+});
+
 test("takes a .NET settings class's properties for uses", async () => {
   const findings = await findingsIn({
     ".env.example": "DB_HOST=\nDB_STALE=\n",
@@ -78,7 +94,16 @@ test("suggests the declared name that a read may have meant", async () => {
 
 test("leaves out tests, docs, vendored, generated and excluded code, and ignored lines", async () => {
   const read = "use(process.env.ASIDE);\n";
-  const paths = ["test/a.js", "a.spec.ts", "docs/a.js", "vendor/a.js", "dist/a.js", "a.min.js", "legacy/a.js"];
+  const paths = [
+    "test/a.js",
+    "a.spec.ts",
+    "docs/a.js",
+    "vendor/a.js",
+    "dist/a.js",
+    "a.min.js",
+    "legacy/a.js",
+    "loadtest/a.js",
+  ];
   const reads = await readsIn({
     ...Object.fromEntries(paths.map((path) => [path, read])),
     ".envctl.yaml": "variables: {}\ndrift:\n  exclude: [legacy]\n",

@@ -114,6 +114,10 @@ if (flag) run();
     "global-setup.ts": "use(process.env.NO_TEST_DATABASE);",
   },
   "node-config": { "config/custom-environment-variables.json": '{ "db": { "url": "O_URL", "__format": "json" } }' },
+  "Go's trimmed reads": {
+    "main.go":
+      'func main() {\n\tif token := strings.TrimSpace(os.Getenv("O_TRIMMED")); token != "" {\n\t\tuse(token)\n\t}\n}\n',
+  },
   "dotenv-java": {
     "Settings.java": `
 class Settings {

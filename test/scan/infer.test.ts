@@ -58,6 +58,14 @@ test("drafts a contract against which the same repository is clean", async () =>
   }
 });
 
+test("drafts only fields that the Python envctl knows, and a blank that is copied from the template fails", async () => {
+  const { repo, stdout, variables } = await infer({ ".env.example": "TOKEN=\n", "a.rb": 'ENV.fetch("TOKEN")' });
+  expect(variables).toEqual({ TOKEN: { type: "string", required: true, sensitive: true } });
+  repo.write({ ".envctl.yaml": stdout, ".env": "TOKEN=\n" });
+  const check = (file) => envctl(["check", "--dotenv", file], { cwd: repo.root });
+  expect([(await check(".env.example")).code, (await check(".env")).code]).toEqual([0, 1]);
+});
+
 test("drafts a contract that still reports a change to an undocumented variable, and a public secret", async () => {
   const { repo, stdout } = await infer({
     ".env.example": "VITE_API_SECRET=\n",
@@ -67,8 +75,8 @@ test("drafts a contract that still reports a change to an undocumented variable,
   repo.commit({ ".envctl.yaml": stdout.replace(/false\s*$/, "true\n") });
   const result = await envctl(["drift", "--json", "--base", "HEAD~1"], { cwd: repo.root });
   expect(result.json().data.findings).toMatchObject([
-    { rule: "public-secret", variable: "VITE_API_SECRET" },
     { rule: "breaking-change", variable: "UNLISTED" },
+    { rule: "public-secret", variable: "VITE_API_SECRET" },
   ]);
 });
 

@@ -140,3 +140,19 @@ test("globs match dotfiles and round brackets, and `!` takes away", () => {
   const paths = ["app/(shop)/.env", ".a.yml", "app/shop/a", "secret.yml", "a/b.yml"];
   expect(paths.filter(matches)).toEqual(["app/(shop)/.env", ".a.yml"]);
 });
+
+test.each([
+  ["**/*.env", ["a.env", "x/y/.b.env"], ["a.envs"]],
+  ["src/**/gen/*", ["src/gen/a", "src/x/gen/y/gen/a"], ["src/gen/a/b", "gen/a"]],
+  ["k8s/{web,api{,-v2}}.y?ml", ["k8s/web.yaml", "k8s/api-v2.yaml"], ["k8s/db.yaml", "k8s/api.yml"]],
+  ["[a-c][!0-9]", ["bx"], ["b1", "dx"]],
+  ["app/[id]/**", ["app/[id]/page.ts"], ["app/other/page.ts"]],
+  ["a\\*", ["a*"], ["ab"]],
+])("the glob %s matches what a shell's would", (glob, matching, others) => {
+  expect([...matching, ...others].filter(matcher([glob]))).toEqual(matching);
+});
+
+test("a glob that is built to backtrack or to multiply still gets an answer", () => {
+  const globs = [`${"*a".repeat(50)}b`, `${"**/a/".repeat(50)}b`, "{a,b}".repeat(100)];
+  expect(["a".repeat(250), "a/".repeat(200)].filter(matcher(globs))).toEqual([]);
+});

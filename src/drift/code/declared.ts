@@ -14,6 +14,8 @@ export interface Declared {
   below: ReadonlyMap<string, ReadonlySet<string>>;
   /** Names that another declared value is built from. */
   referenced: ReadonlySet<string>;
+  /** Names that a workflow sets, which is all that a script run by it needs. */
+  inWorkflows: ReadonlySet<string>;
 }
 
 const CONTRACT = /(?:^|\/)\.envctl(?:\.schema)?\.yaml$/;
@@ -24,8 +26,8 @@ function references(value: string): string[] {
   return value.match(/(?<=\$\{?)\w+/g) ?? [];
 }
 
-/** Only its keys matter here, and a nested contract's faults are for its own run to report. */
-async function contractNames(tree: Tree, file: string): Promise<string[]> {
+/** The upper-case keys of a YAML file, whose faults are not for this run to report. */
+async function keysIn(tree: Tree, file: string): Promise<string[]> {
   const text = (await readText(tree, file))?.text ?? "";
   return text.match(/(?<=[\s{,"'])[A-Z_][A-Z0-9_]*(?=["']?:)/g) ?? [];
 }
@@ -57,10 +59,11 @@ export async function declaredNames(
     if (folder === directory && contract?.origin === "contract") continue;
     const names = folder === directory ? everywhere : (below.get(folder) ?? new Set<string>());
     if (names !== everywhere) below.set(folder, names);
-    for (const name of isContract ? await contractNames(tree, file) : entries.map((entry) => entry.name))
-      names.add(name);
+    for (const name of isContract ? await keysIn(tree, file) : entries.map((entry) => entry.name)) names.add(name);
   }
-  return { contract, everywhere, below, referenced };
+  const workflows = files.filter((file) => file.startsWith(".github/workflows/"));
+  const inWorkflows = new Set((await Promise.all(workflows.map((file) => keysIn(tree, file)))).flat());
+  return { contract, everywhere, below, referenced, inWorkflows };
 }
 
 /** `NAME_FILE` holds the path of a file with the value of `NAME`, so either stands for the other. */

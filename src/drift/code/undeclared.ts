@@ -49,8 +49,10 @@ export function undeclaredDemands(program: Program, reads: Reads, declared: Decl
   return demandsOf(
     program,
     reads.named,
-    ({ name, alternative = name, file }) =>
-      !isDeclared(declared, name, file) && !isDeclared(declared, alternative, file),
+    ({ name, alternative = name, file, tooling }) =>
+      !isDeclared(declared, name, file) &&
+      !isDeclared(declared, alternative, file) &&
+      !(tooling && declared.inWorkflows.has(name)),
   );
 }
 

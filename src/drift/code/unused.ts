@@ -133,7 +133,7 @@ export async function unusedVariables(side: Side, names: Iterable<string>): Prom
   const { contract, referenced } = side.declared;
   const inComments = new Set<string>();
   // Without any code, there is nothing to judge by.
-  if (!contract || side.program.scans.size === 0) return { variables: [], inComments };
+  if (!contract || !side.program.hasCode) return { variables: [], inComments };
 
   const left = new Map<string, Variable>();
   for (const name of names) {

@@ -14,8 +14,6 @@ export interface Draft {
   default?: string | undefined;
   /** Undefined leaves it to the contract's default, which is sensitive. */
   sensitive: boolean | undefined;
-  /** The template leaves it blank, and must still pass a check. */
-  allowsBlank: boolean;
   /** Something for the person who reviews the draft. */
   remark?: string | undefined;
 }
@@ -96,8 +94,7 @@ export function draftVariable(
   const values = [...entries.map(({ value }) => value), fallback ?? ""].filter((value) => value !== "");
   const required = isRequired(entry, demand, hasTemplate);
   const isBlank = entries.some(({ value, commented }) => value === "" && !commented);
-  const allowsBlank = required && isBlank;
-  const type = allowsBlank ? "string" : typeOf(name, values, demand);
+  const type = typeOf(name, values, demand);
   const sensitive = sensitivityOf(name, type, values);
   const isSafe = sensitive === false && !looksSecret(fallback ?? "") && (type !== "string" || !isNamedAsSecret(name));
   const isMissed = !required && demand?.read.need === "required" && !demand.read.tooling;
@@ -108,7 +105,6 @@ export function draftVariable(
     required,
     default: isSafe && !isBlank ? fallback : undefined,
     sensitive,
-    allowsBlank,
     remark: isMissed
       ? "Some code fails without it. If that code always runs, set it in the template and require it."
       : undefined,

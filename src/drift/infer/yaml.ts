@@ -15,12 +15,14 @@ function declaration(draft: Draft, excuse: string | undefined): string[] {
     `type: ${draft.type}`,
     draft.description !== "" && `description: ${scalar(draft.description)}`,
     `required: ${String(draft.required)}`,
-    draft.allowsBlank && "minLength: 0 # The template leaves it blank. Remove this line to reject a blank.",
     draft.default !== undefined && `default: ${scalar(draft.default)}`,
     draft.sensitive !== undefined && `sensitive: ${String(draft.sensitive)}`,
   ];
   const comment = excuse === undefined ? "" : ` # envctl-ignore: ${excuse}`;
-  return [`  ${scalar(draft.name)}:${comment}`, ...fields.filter((field) => field !== false).map((field) => `    ${field}`)];
+  return [
+    `  ${scalar(draft.name)}:${comment}`,
+    ...fields.filter((field) => field !== false).map((field) => `    ${field}`),
+  ];
 }
 
 export function contractYaml({ variables, unused, undocumented }: Inference): string {

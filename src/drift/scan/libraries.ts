@@ -121,6 +121,8 @@ const LIBRARIES: readonly (readonly [dependency: RegExp, names: RegExp])[] = [
     /^(?:APP_(?:ENV|DEBUG|SECRET|RUNTIME\w*|\w+_DIR)|SYMFONY_\w+|TRUSTED_(?:PROXIES|HOSTS))$/,
   ],
   [/spring-boot|springframework/, /^(?:SPRING|SERVER|MANAGEMENT|LOGGING|SPRINGDOC|EUREKA)_/],
+  // The settings come from a server, and may name any variable.
+  [/spring-cloud-(?:starter-config|config-client)/, /./],
   [/quarkus/, /^QUARKUS_/],
   [/micronaut/, /^(?:MICRONAUT|DATASOURCES)_/],
   // .NET binds `Section__Key` to any options class.

@@ -7,7 +7,7 @@ export type Role = "program" | "tooling" | "aside" | "none";
 const VENDORED =
   /(?:^|\/)(?:node_modules|bower_components|vendor|vendors|vendored|third[_-]?party|site-packages|\.?venv|\.yarn|\.git|Pods|_build|locales?|i18n|translations)\/|^deps\//;
 const ASIDE_FOLDER =
-  /(?:^|\/)(?:tests?|specs?|__\w+__|e2e|[\w.-]+[.-](?:[tT]ests?|e2e)|testing|test[_-]?(?:data|utils|helpers|support)|fixtures?|mocks?|cypress|playwright|bench(?:es|marks?)?|docs?|documentation|examples?|samples?|dist|out|coverage|generated|storybook-static|\.(?!server\/|client\/)[^/]+)\/|^(?:(?:apps|packages)\/[^/]+\/)?(?:build|target|obj)\//;
+  /(?:^|\/)(?:tests?|specs?|__\w+__|e2e|[\w.-]+[.-](?:[tT]ests?|e2e)|testing|test[_-]?(?:data|utils|helpers|support)|fixtures?|mocks?|cypress|playwright|bench(?:es|marks?)?|loadtests?|docs?|documentation|examples?|samples?|dist|out|coverage|generated|storybook-static|\.(?!server\/|client\/)[^/]+)\/|^(?:(?:apps|packages)\/[^/]+\/)?(?:build|target|obj)\//;
 const ASIDE_FILE =
   /[._-](?:\w*test|tests|spec|e2e|stories|cy|bench|min|bundle|generated|gen|pb|pb2|g|Designer)\.\w+$(?<!latest\.\w+)|(?:^|\/)(?:test[_-][^/]*|tests?\.\w+|conftest\.py|(?:playwright|vitest|jest|cypress|karma|wdio)[.-][^/]*|(?:setupTests|global-?(?:[sS]etup|[tT]eardown))\.\w+)$|[a-z](?:Tests?|IT|Spec)\.(?:java|kt|scala|groovy|cs|php)$/;
 const TOOLING = /(?:^|\/)(?:scripts?|tools|tooling|hack|ci)\/|\.(?:gradle(?:\.kts)?|rake)$|(?:^|\/)build\.rs$/;

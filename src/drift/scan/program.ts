@@ -5,7 +5,7 @@ import { LANGUAGES } from "./languages.js";
 import type { Accessor, Language } from "./model.js";
 import { isGenerated, roleOf, type Role } from "./paths.js";
 import { readBytes, roughText } from "./rough-text.js";
-import { needsLexing, sketchOf, type Interest, type Sketch } from "./sketch.js";
+import { BLANK, needsLexing, sketchOf, type Interest, type Sketch } from "./sketch.js";
 import { handleOf, visibleFrom } from "./visible.js";
 
 /** What is kept of a file that may hold reads. Its text is not. */
@@ -22,8 +22,10 @@ export interface Unit {
 
 export interface Program {
   tree: Tree;
-  /** Each unit, with all that is known of it. */
+  /** Each unit that has anything to tell, with all that is known of it. */
   scans: ReadonlyMap<Unit, FileScan | undefined>;
+  /** False where no file is in a language that can be scanned. */
+  hasCode: boolean;
   /** Files that hold no reads, but may spell a name: tests, configuration, other languages. */
   aside: ReadonlySet<string>;
   /** Source files that could not be read. */
@@ -129,7 +131,8 @@ export function scanner({ directory, isExcluded, interest }: ScanOptions): Scann
         if (typeof entry !== "string") units.push(...entry);
         else if (entry !== "none") others[entry].add(file);
       }
-      return { tree, scans: await link(tree, units), ...others };
+      const telling = units.filter(({ sketch, alone }) => sketch !== BLANK || alone);
+      return { tree, scans: await link(tree, telling), hasCode: units.length > 0, ...others };
     },
   };
 }

@@ -68,6 +68,9 @@ function noteWord(sketch: Sketch, text: string, word: RegExpExecArray, interest:
   }
 }
 
+/** Most files have nothing to tell, and share this. */
+export const BLANK: Sketch = { mentions: new Map(), stems: [], handles: new Map(), constants: [] };
+
 export function sketchOf(text: string, interest: Interest, language: Language): Sketch {
   const sketch: Sketch = { mentions: new Map(), stems: [], handles: new Map(), constants: [] };
   for (const pattern of interest.patterns) {
@@ -85,7 +88,8 @@ export function sketchOf(text: string, interest: Interest, language: Language): 
     if (worthFollowing !== undefined)
       noteHandle(sketch, imported === "default" ? stemOf(module) : imported, worthFollowing);
   }
-  return sketch;
+  const { mentions, stems, handles, constants } = sketch;
+  return mentions.size + stems.length + handles.size + constants.length === 0 ? BLANK : sketch;
 }
 
 /** What a module is called by those who import it. */

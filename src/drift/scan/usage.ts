@@ -1,5 +1,5 @@
 import type { VariableType } from "../../contract/model.js";
-import { after, blockEnd, codeIn, literalAt, type Range } from "./expression.js";
+import { after, blockEnd, codeIn, literalAt, matchAt, type Range } from "./expression.js";
 import type { Language, Source, Usage } from "./model.js";
 
 export const FAILS =
@@ -7,6 +7,7 @@ export const FAILS =
 const NOTHING = /^\s*(?:(?:null|nil|None|undefined|NULL)\b|""(?!"))/;
 /** Code that passes a value on unchanged, as far as its absence goes. */
 const PASSES_ON = /^(?:!(?![=!])| as \w+|[?&]?\.(?:trim|strip|presence|to_s|[a-zA-Z]*[lL]ower\w*)(?:\(\))?)*/;
+const TRIMS = /(?<=\b(strings\.(?:TrimSpace|ToLower)\(|trim\())/y;
 const ALTERNATIVE = /^(?:, 10\)|\))?\s*(?:\?\?=?|\|\|=?|\?:|or\b)\s*/;
 const NEGATED = /(?:!|\bnot\s+|\bunless[\s(]+|(?<!!)\b(?:empty|is_nil|IsNullOr\w+)\(|!isset\()$/;
 const IS_ABSENT =
@@ -95,8 +96,15 @@ export function usageOfLocal(source: Source, range: Range, local: string): Usage
   return usageInPlace(source, { start, end: start + local.length });
 }
 
+/** The read, with a call around it that only trims it. */
+function withTrimming({ code }: Source, range: Range): Range {
+  const call = code[range.end] === ")" ? matchAt(TRIMS, code, range.start)?.[1] : undefined;
+  return call === undefined ? range : { start: range.start - call.length, end: range.end + 1 };
+}
+
 /** What the code around a read says of it. `plain` is what the read does by itself. */
-export function usageAround(source: Source, language: Language, range: Range, plain: Usage): Usage {
+export function usageAround(source: Source, language: Language, read: Range, plain: Usage): Usage {
+  const range = withTrimming(source, read);
   const { before, next, end } = surroundings(source, range);
   const converter = /[\w.]{1,30}[()] ?$/.exec(before)?.[0] ?? "";
   const type = plain.type ?? typeIn(`${converter} ${/^\.[\w:<>]+/.exec(next)?.[0] ?? ""}`);

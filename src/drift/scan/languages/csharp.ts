@@ -31,7 +31,8 @@ function readProperties({ code }: Source, facts: Facts): void {
 
 export const csharp: Language = {
   files: /\.(?:cs|cshtml|razor)$/,
-  trigger: /GetEnvironmentVariable|onfig(?:uration)?(?=\[|\.Get)|AddEnvironmentVariables|(?:class|record) \w{0,60}(?:Settings|Options|Config)/g,
+  trigger:
+    /GetEnvironmentVariable|onfig(?:uration)?(?=\[|\.Get)|AddEnvironmentVariables|(?:class|record) \w{0,60}(?:Settings|Options|Config)/g,
   syntax: () => SYNTAX,
   getters: () => [{ callee: /\b(?:Environment\.)?GetEnvironmentVariable\(/g, need: "unknown", namedDefault: true }],
   functions: /(?<=[\w>\]?] )(?<!\b(?:new|return|else|throw|await) )(\w+)(?:<\w+>)?\(/g,
