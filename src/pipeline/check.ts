@@ -4,7 +4,7 @@ import type { Finding } from "../report/finding.js";
 import type { Project } from "../source/tree.js";
 
 /** Whether a config is sound does not depend on whose stack it is, so there is no need to ask git. */
-const ANYONE: Subject = {
+export const ANYONE: Subject = {
   repository: "owner/app",
   pr: 1,
   branch: "feature",

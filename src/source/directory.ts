@@ -77,7 +77,10 @@ export function directoryTree(root: string, isGit: boolean): Tree {
   };
 }
 
-const scratch = Buffer.allocUnsafeSlow(64 * 1024);
+const SMALL_BYTES = 64 * 1024;
+/** Files are read one after another into this, which spares each a copy and an allocation. */
+let slab = Buffer.alloc(0);
+let used = 0;
 
 /** An ordinary small file in three system calls, for scans of thousands. Undefined for anything else. */
 function readSmall(entry: string): Uint8Array | undefined {
@@ -86,8 +89,11 @@ function readSmall(entry: string): Uint8Array | undefined {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(entry, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
-    const length = readSync(descriptor, scratch, 0, scratch.length, 0);
-    return length < scratch.length ? Buffer.from(scratch.subarray(0, length)) : undefined;
+    if (slab.length - used < SMALL_BYTES) [slab, used] = [Buffer.allocUnsafeSlow(8 * SMALL_BYTES), 0];
+    const length = readSync(descriptor, slab, used, SMALL_BYTES, 0);
+    if (length === SMALL_BYTES) return undefined;
+    used += length;
+    return slab.subarray(used - length, used);
   } catch {
     return undefined;
   } finally {

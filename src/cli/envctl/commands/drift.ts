@@ -1,3 +1,4 @@
+import { ANYONE } from "../../../pipeline/check.js";
 import { reviewDrift } from "../../../pipeline/drift.js";
 import { localSubject } from "../../../pipeline/subject.js";
 import { fails } from "../../../report/finding.js";
@@ -10,7 +11,12 @@ import { openWorkspace } from "../workspace.js";
 
 export async function run(options: Options): Promise<number> {
   const { project, contractPath, configPath, sourceOptions } = await openWorkspace(options);
-  const [subject, base] = await Promise.all([localSubject(project), baseOption(project, options.args.value("base"))]);
+  const [subject, base] = await Promise.all([
+    // Only the comment names the commit.
+    options.output === "markdown" ? localSubject(project) : ANYONE,
+    baseOption(project, options.args.value("base")),
+    project.tree.list(),
+  ]);
   const report = await reviewDrift({
     ...sourceOptions,
     contract: contractPath,
