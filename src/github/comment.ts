@@ -78,7 +78,9 @@ async function create(github: GitHub, thread: Thread, draft: Draft): Promise<Pos
 /** Racing runs all keep the oldest comment and the newest text, so they agree without talking to each other. */
 async function settle(github: GitHub, thread: Thread, own: readonly Comment[], draft: Draft): Promise<Posted> {
   const kept = own.reduce((a, b) => (b.id < a.id ? b : a));
-  const newest = own.reduce<Draft | Comment>((a, b) => (compareOrder(b.order, a.order) > 0 ? b : a), draft);
+  // Outside GitHub's runner a run may have no id, and so no place in the order.
+  const rivals = draft.order.run === 0 ? [] : own;
+  const newest = rivals.reduce<Draft | Comment>((a, b) => (compareOrder(b.order, a.order) > 0 ? b : a), draft);
   const isChanged = !saysTheSame(kept.text, newest.text);
   if (isChanged) await edit(github, thread, kept.id, newest);
   for (const { id } of own.filter((comment) => comment !== kept)) {

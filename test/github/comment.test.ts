@@ -36,6 +36,12 @@ test("a re-run of an older run does not overwrite a newer one", async () => {
   expect(bodies(github)).toEqual([marked("newer", 9)]);
 });
 
+test("a run without an id is not taken for an old one", async () => {
+  const { github, client } = await connected();
+  github.addComment(42, marked("earlier", 9));
+  expect(await postComment(client, thread, draft("now", 0))).toMatchObject({ outcome: "updated" });
+});
+
 test("each key has its own comment, and no key can end the marker", async () => {
   const { github, client } = await connected();
   github.addComment(42, marked("root"));

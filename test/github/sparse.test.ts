@@ -89,8 +89,13 @@ describe("an event that says little", () => {
   ])("with %s gets its drift and one comment, and is not taken for a fork's", async (_, event) => {
     const { comments, pull, run } = await pullRequest(ADDS_A_SECRET);
     expect(await run(event(pull))).toMatchObject({ code: 1, stderr: "", found: NEW_ONLY });
-    expect((await run(event(pull))).stdout).toContain("already up to date");
     expect(comments).toHaveLength(1);
+  });
+
+  test("finds its comment again with no way to ask who it is, and no run id", async () => {
+    const { comments, run } = await pullRequest(ADDS_A_SECRET);
+    await run();
+    expect([(await run()).stdout, comments.length]).toEqual([expect.stringContaining("already up to date"), 1]);
   });
 
   test("is taken for a fork's where a fork would get secrets", async () => {
@@ -118,10 +123,11 @@ describe("a base that git cannot fetch", () => {
   });
 
   test("is not taken for an empty one when every file answers 404", async () => {
-    const { run, cutOff } = await pullRequest(unrelated);
+    const { run, cutOff, comments } = await pullRequest(unrelated);
     cutOff();
     const { found, stdout } = await run();
-    expect(found).toEqual(["error missing-variable OLD"]);
+    expect(found.filter((item) => !item.startsWith("notice"))).toEqual(["error missing-variable OLD"]);
+    expect(comments[0].body).toContain("the base could not be read");
     expect(stdout).toMatch(/::warning::Nothing was compared.*fetch-depth: 2/);
   });
 

@@ -8,6 +8,8 @@ import { whyUnwanted } from "../../github/wanted.js";
 import { review, type ReviewOptions } from "../../pipeline/review.js";
 import type { Preview } from "../../pipeline/run.js";
 import { Failure, messageOf } from "../../report/failure.js";
+import { fails, finding } from "../../report/finding.js";
+import type { Report } from "../../report/report.js";
 import { openProject } from "../../source/project.js";
 import { Unreadable, type Base } from "../../source/tree.js";
 import { subjectOf, type Context, type Outcome } from "../context.js";
@@ -28,7 +30,7 @@ export async function check(context: Context): Promise<Outcome> {
   const project = await openProject(inWorkspace(), inputs["working-directory"]);
   const search = { project, head: await checkedOut(project), event, pull, github, token: inputs["github-token"] };
   await requireCheckout(search);
-  const base = await findBase(context, search);
+  const { base, isLost } = await findBase(context, search);
   const trust = trustOf(event, pull);
   const { withoutSecrets, mustNotStart } = trust;
   const { skip, preview } = await arrange(context, pull, trust);
@@ -50,12 +52,14 @@ export async function check(context: Context): Promise<Outcome> {
     unprivileged: mustNotStart ? "fork" : withoutSecrets,
     onSecret: log.mask,
   };
-  if (inputs["dry-run"]) return { report: (await review(options)).report, pull };
+  const explained = (report: Report) => (isLost ? withoutBase(report) : report);
+  if (inputs["dry-run"]) return { report: explained((await review(options)).report), pull };
   const { report, stack } =
     options.stack === "false"
       ? { ...(await review(options)), stack: undefined }
       : await start(context, options, preview);
-  return { report: await runInput(context, report, stack), pull, stack, onHead: onHeadLines.bind(undefined, search) };
+  const onHead = onHeadLines.bind(undefined, search);
+  return { report: explained(await runInput(context, report, stack)), pull, stack, onHead };
 }
 
 /** Whether this run may start the stack, and how it is then published. */
@@ -118,14 +122,22 @@ async function requireCheckout({ project, head, event, pull }: BaseSearch): Prom
   );
 }
 
-async function findBase({ inputs, log }: Context, search: BaseSearch): Promise<Base | undefined> {
-  if (inputs.base === "none") return undefined;
+async function findBase({ inputs, log }: Context, search: BaseSearch): Promise<{ base?: Base; isLost?: true }> {
+  if (inputs.base === "none") return {};
   try {
-    return await (inputs.base === undefined ? eventBase(search) : namedBase(search, inputs.base));
+    return { base: await (inputs.base === undefined ? eventBase(search) : namedBase(search, inputs.base)) };
   } catch (error) {
     if (error instanceof Failure) throw error;
     const fix = error instanceof Unreadable ? error.fix : "";
     log.annotate("warning", `Nothing was compared, and every finding counts as new. ${messageOf(error)} ${fix}`.trim());
-    return undefined;
+    return { isLost: true };
   }
+}
+
+/** The comment would otherwise blame the pull request for old findings, with no word of why. */
+function withoutBase(report: Report): Report {
+  if (!fails(report.findings, "warning")) return report;
+  const message = "The base could not be read, so these findings may be older than this change.";
+  const fix = "Run the job again. If that does not help, its log says what it lacks.";
+  return { ...report, findings: [...report.findings, finding("config-warning", { severity: "notice", message, fix })] };
 }

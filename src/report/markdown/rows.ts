@@ -9,7 +9,7 @@ const LONGEST_FIX = 1000;
 /** A first letter that is a capital only because it starts a sentence. */
 const CAPITAL = /^(?!Docker|Compose|Postgres|Kubernetes|Node|Python)[A-Z](?=[a-z]*\s)/;
 /** What a row's first line has already said, or the table takes for granted. */
-const PREMISE = /^(required|declared|in the contract),? but /;
+const PREMISE = /^(required|declared|in the contract),? (but|and) /;
 /** A second way to mend something, outside any code. */
 const ALTERNATIVE = /^((?:[^`]|`[^`]*`)+?), or .*/s;
 
