@@ -7,6 +7,8 @@ export interface FormatContext {
   subject: Subject;
   /** A `wt.stack.yaml` adds to this file, so there is no need to suggest one. */
   extended?: true;
+  /** The repository's files are listed in any case, so a config may be looked for in any folder. */
+  thorough?: true;
 }
 
 export interface Translation {

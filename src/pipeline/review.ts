@@ -71,7 +71,10 @@ export async function review(options: ReviewOptions): Promise<Review> {
 
 /** The checks that need only one side: its config, and its contract against what its stack would provide. */
 async function checkSide(side: Side, options: ReviewOptions) {
-  const loaded = await loadConfig({ project: side.project, subject: options.subject }, { path: options.config });
+  const loaded = await loadConfig(
+    { project: side.project, subject: options.subject, thorough: true },
+    { path: options.config },
+  );
   const choice = await chooseStack(loaded, options.stack);
   const plan = planOf(choice.config, side, options);
   const unfit = plan && (options.skip ?? choice.reason) === undefined ? publishingProblems(plan) : [];

@@ -51,8 +51,10 @@ function sourceOf({ image, build, run, kind }: PlannedService): string {
   if (image !== undefined) return image;
   if (!run) return kind === "compose" ? "build" : "a port only";
   const line = run.run
-    .map((part) => (typeof part === "string" ? part : "{}"))
+    .map((part) => (typeof part === "string" ? part : part.kind === "text" ? part.value : "{}"))
     .join("")
+    // What only prepares the command says nothing about it.
+    .replace(/^([^]*\s)?exec\s|^\s*(\w+=[^\s"'`(\\]*\s+)+/, "")
     .trim();
   const words = line.split(/\s+/);
   const end = words.findIndex((word, index) => index >= 3 || !/^[\w./][\w./:-]{0,39}$/.test(word));

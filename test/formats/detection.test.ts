@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { envctl } from "../support/commands.js";
+import { repository } from "../support/repository.js";
 import { json, translated } from "./translated.js";
 
 test.each([
@@ -97,4 +99,16 @@ test("in a project folder, paths start at that folder", async () => {
   expect(envFiles).toEqual({ "shop/.env": "shop/.env.example" });
   expect(values(plan.env).CONDUCTOR_ROOT_PATH).toBe("/main/shop");
   expect(plan.mainCheckout.envFiles.map(({ path }) => path)).toEqual(["shop/.env.test", "shop/.env"]);
+});
+
+test("a plan finds sprout's templates in any service's folder, and shows a command past its variables", async () => {
+  const planned = async (files) => (await envctl(["plan", "--json"], { cwd: repository(files).root })).json().data.plan;
+  expect(await planned({ "services/billing/.env.example": "PORT={{ auto_port() }}\n" })).toMatchObject({
+    format: "sprout",
+    envFiles: ["services/billing/.env"],
+  });
+  const { services } = await planned({
+    "conductor.json": json({ scripts: { run: "PORT=$CONDUCTOR_PORT npm start" } }),
+  });
+  expect(services).toMatchObject([{ source: "npm start" }]);
 });
