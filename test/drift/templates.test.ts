@@ -1,4 +1,8 @@
 import { expect, test } from "vitest";
+import { findDrift } from "../../src/drift/drift.js";
+import { openBase } from "../../src/source/commit.js";
+import { openProject } from "../../src/source/project.js";
+import { repository } from "../support/repository.js";
 import { contract, drift } from "./pull-request.js";
 
 const FILE = ".envctl.yaml";
@@ -84,4 +88,16 @@ test("names, files and lines can be ignored, and a rule given another severity",
   });
   expect(of(RULE, "ambiguous-dotenv")).toMatchObject([{ variable: "D", severity: "error" }]);
   expect(code).toBe(1);
+});
+
+test("a base whose changed files are unknown still gives the template's changes, and blames no code on the change", async () => {
+  const repo = repository({ ".env.example": "GONE=\n", "a.js": "use(process.env.UNLISTED);" });
+  repo.commit({ ".env.example": "ADDED=\n", "b.js": "use(process.env.ADDED);" });
+  const project = await openProject(repo.root);
+  const base = { ...(await openBase(project, "HEAD~1")), changed: undefined };
+  expect((await findDrift({ project, base, secrets: new Map() })).findings).toMatchObject([
+    { rule: "breaking-change", variable: "ADDED" },
+    { rule: "contract-change", variable: "GONE" },
+    { rule: "undeclared-variable", variable: "UNLISTED", existing: true },
+  ]);
 });

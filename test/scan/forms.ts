@@ -123,6 +123,7 @@ if (flag) run();
 class Settings {
   private Dotenv values;
   String token() { return values.get("U_TOKEN"); }
+  Optional<String> note() { return Optional.ofNullable(this.values.get("O_NOTE")); }
   String level() { return Objects.requireNonNullElse(System.getenv("D_LEVEL"), "info"); }
 }`,
   },

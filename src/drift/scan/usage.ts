@@ -69,7 +69,7 @@ function surroundings({ code }: Source, range: Range) {
   const following = code.slice(range.end, range.end + 200);
   const skipped = PASSES_ON.exec(following)?.[0].length ?? 0;
   return {
-    before: code.slice(Math.max(0, range.start - 60), range.start),
+    before: code.slice(Math.max(0, range.start - 60), range.start).replace(/\b(?:this|self)\.$/, ""),
     next: following.slice(skipped),
     end: range.end + skipped,
   };
