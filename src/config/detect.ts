@@ -15,21 +15,15 @@ export interface Candidate {
 /** Every config in the project's folder, the preferred one first. */
 export async function detectConfigs(context: FormatContext): Promise<Candidate[]> {
   const own = (await present(STACK_FILES, context)).slice(0, 1).map((file) => ({ file }));
-  const others = await Promise.all(FORMATS.map((entry) => detect(entry, context)));
-  const found = [...own, ...others.filter((candidate) => candidate !== undefined)];
-  return found.length === 0 && context.thorough ? await sproutBelow(context) : found;
+  const found = [...own, ...(await detectAll(FORMATS, context))];
+  if (found.length > 0 || !context.thorough) return found;
+  const further = FORMATS.map(async (entry) => ({ ...entry, files: (await entry.furtherFiles?.(context)) ?? [] }));
+  return detectAll(await Promise.all(further), context);
 }
 
-/** In a monorepo, sprout's templates may all be in folders with names of their own. */
-async function sproutBelow(context: FormatContext): Promise<Candidate[]> {
-  const { tree, directory } = context.project;
-  const files = (await tree.list())
-    .filter((file) => file.endsWith("/.env.example"))
-    .map((file) => posix.relative(`/${directory}`, `/${file}`))
-    .filter((file) => /^([^./][^/]*\/){1,2}[^/]+$/.test(file) && !/(^|\/)(examples?|tests?|templates?)\//.test(file));
-  const entry = FORMATS.find(({ name }) => name === "sprout");
-  const candidate = entry && (await detect({ ...entry, files }, context));
-  return candidate ? [candidate] : [];
+async function detectAll(entries: readonly FormatEntry[], context: FormatContext): Promise<Candidate[]> {
+  const candidates = await Promise.all(entries.map((entry) => detect(entry, context)));
+  return candidates.filter((candidate) => candidate !== undefined);
 }
 
 async function detect(

@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { gitConfig } from "../source/git.js";
 import { COMPOSE_FILES } from "./compose/names.js";
 import type { Format, FormatContext } from "./format.js";
@@ -8,6 +9,8 @@ export interface FormatEntry {
   name: string;
   /** Where to look, from the project's folder. The first that the format recognises is taken. */
   files: readonly string[];
+  /** Where else to look when no config was found, in a run that lists the repository's files anyway. */
+  furtherFiles?: (context: FormatContext) => Promise<string[]>;
   /** Whether the tool is set up although none of its files is there. */
   withoutFile?: (context: FormatContext) => boolean;
   /** A format's code is loaded only when one of its files is there. */
@@ -34,6 +37,7 @@ export const FORMATS: readonly FormatEntry[] = [
   {
     name: "sprout",
     files: [".env.example", ...APP_FOLDERS.map((folder) => `${folder}/.env.example`)],
+    furtherFiles: nestedTemplates,
     load: lazily(containing(SPROUT_TOKEN), () => import("./formats/sprout.js")),
   },
   {
@@ -86,4 +90,12 @@ async function isWorktreeCompose(file: string, context: FormatContext): Promise<
 async function isCompose(file: string, context: FormatContext): Promise<boolean> {
   if (!/\.ya?ml$/.test(file) && !(await containing(/^(export )?COMPOSE_FILE=/m)(file, context))) return false;
   return (await import("./formats/compose.js")).format.recognises(file, context);
+}
+
+/** In a monorepo, sprout's templates may all be in folders with names of their own. */
+async function nestedTemplates({ project: { tree, directory } }: FormatContext): Promise<string[]> {
+  return (await tree.list())
+    .filter((file) => file.endsWith("/.env.example"))
+    .map((file) => posix.relative(`/${directory}`, `/${file}`))
+    .filter((file) => /^([^./][^/]*\/){1,2}[^/]+$/.test(file) && !/(^|\/)(examples?|tests?|templates?)\//.test(file));
 }
