@@ -48,6 +48,7 @@ export function collectProblems(): Problems {
     error: (category, path, details) => keep(category, path, finding("contract-error", details)),
     warn: (details) => void warnings.push(finding("contract-warning", details)),
     add(category, path, problems) {
+      if (problems.length === 0) return;
       for (const item of asFindings(problems, "contract")) keep(category, path, item);
     },
   };

@@ -41,7 +41,7 @@ export function resolveValues(
     return { values: new Map(), all, missing: [], unknown: [], findings: [selected] };
   }
   const names = [...(selected?.names ?? contract.variables.keys())].sort();
-  const values = validateAll(names.flatMap((name) => all.get(name) ?? []));
+  const values = validateAll(names.map((name) => all.get(name)).filter((item) => item !== undefined));
 
   const isRequired = (variable: Variable) =>
     variable.requiredWhen ? conditionHolds(variable.requiredWhen, all, sources.profile) : needsValue(variable);
@@ -95,10 +95,9 @@ function expandAll(contract: Contract, layers: readonly Layer[]): Map<string, Re
 }
 
 function validateAll(items: readonly Resolved[]): Map<string, Resolved> {
-  const tests = items.flatMap((item) => {
-    const { pattern } = item.variable;
-    return pattern === undefined || item.error ? [] : [{ pattern, value: item.value, item }];
-  });
+  const tests = items
+    .filter(({ variable, error }) => variable.pattern !== undefined && !error)
+    .map((item) => ({ pattern: item.variable.pattern ?? "", value: item.value, item }));
   const outcomes = matchPatterns(tests);
   for (const [index, { item }] of tests.entries()) item.pattern = outcomes[index];
   for (const item of items) item.fault = findFault(item);

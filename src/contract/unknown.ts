@@ -8,6 +8,8 @@ export function findUnknown(contract: Contract, layers: readonly Layer[]): Unkno
   // A repository has one vault, so beside an app's own contract it holds the other apps' keys too.
   const ownsVault = folderOf(contract.file) === "";
   const stored = layers.filter(({ kind }) => kind === "dotenv" || (kind === "vault" && ownsVault));
+  const isDeclared = ({ entries }: Layer) => [...entries.keys()].every((key) => contract.variables.has(key));
+  if (stored.every(isDeclared)) return [];
   const earlierNames = new Set([...contract.variables.values()].flatMap(({ renamedFrom }) => renamedFrom));
   const referred = referredTo(stored.filter(({ kind }) => kind === "dotenv"));
 

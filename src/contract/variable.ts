@@ -63,7 +63,8 @@ function toVariable({ name, at }: Pick<Variable, "name" | "at">, declared: Decla
   const deprecated = toFlag(declared.deprecated) ?? textOf(declared.deprecated) ?? false;
   const fallback = textOf(declared.default);
   // The Python envctl turns `default: true` into `True`, so its users spell the choice that way.
-  const pythonSpelling = /^(true|false)$/i.test(fallback ?? "") && !choices.includes(fallback ?? "");
+  const pythonSpelling = fallback !== undefined && /^(true|false)$/i.test(fallback) && !choices.includes(fallback);
+  const sensitive = toFlag(declared.sensitive);
 
   const bound = (field: "min" | "max") => {
     const text = textOf(declared[field]);
@@ -82,11 +83,11 @@ function toVariable({ name, at }: Pick<Variable, "name" | "at">, declared: Decla
     type,
     format,
     description: declared.description?.trim() ?? "",
-    sensitive: toFlag(declared.sensitive) ?? true,
-    markedSensitive: toFlag(declared.sensitive) === true,
+    sensitive: sensitive ?? true,
+    markedSensitive: sensitive === true,
     required: !requiredWhen && (toFlag(declared.required) ?? deprecated === false),
     requiredWhen,
-    default: (pythonSpelling && choices.find((choice) => choice.toLowerCase() === fallback?.toLowerCase())) || fallback,
+    default: (pythonSpelling && choices.find((choice) => choice.toLowerCase() === fallback.toLowerCase())) || fallback,
     choices: choices.length > 0 ? choices : undefined,
     pattern: textOf(declared.pattern) || undefined,
     min: bound("min"),

@@ -76,7 +76,7 @@ function unquoted(name: string, rest: string, offset: number): DotenvValue {
     const cause = "stands in curly quotes, which loaders take for part of the value";
     return { ...read, doubt: { cause, fix: quoteAdvice(name, value) } };
   }
-  return { ...read, doubt: dollarDoubt(name, value, value) };
+  return value.includes("$") ? { ...read, doubt: dollarDoubt(name, value, value) } : read;
 }
 
 function quoted(name: string, inner: string, quote: Quote, start: number): DotenvValue {

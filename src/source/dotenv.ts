@@ -103,8 +103,9 @@ function* statements(text: string): Generator<Statement> {
     const commented = line.trimStart().startsWith("#");
     const isKeyData: boolean =
       (inKeyBlock && /^[A-Za-z\d+/]*[a-z][A-Za-z\d+/]*=$/.test(line.slice(0, 200))) || BASE64_TAIL.test(line);
-    const [head, name] = (isKeyData ? undefined : (commented ? COMMENTED_ASSIGNMENT : ASSIGNMENT).exec(line)) ?? [];
-    if (head === undefined || name === undefined) {
+    const head = isKeyData ? null : (commented ? COMMENTED_ASSIGNMENT : ASSIGNMENT).exec(line);
+    const name = head?.[1];
+    if (!head || name === undefined) {
       if (commented) above.push(commentText(line));
       else above = [];
       if (!commented && line.trim() !== "") {
@@ -115,8 +116,8 @@ function* statements(text: string): Generator<Statement> {
     }
     // A commented-out value cannot go on to the next line.
     const read = commented
-      ? shift(readValue(name, line, head.length), offset)
-      : readValue(name, text, offset + head.length);
+      ? shift(readValue(name, line, head[0].length), offset)
+      : readValue(name, text, offset + head[0].length);
     end = endOfLine(text, read.end);
     const comment = above.filter((it) => it !== "").join(" ") || commentText(text.slice(read.end, end));
     yield { kind: "entry", offset, name, commented, comment, read };

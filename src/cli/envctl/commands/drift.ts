@@ -11,11 +11,12 @@ import { openWorkspace } from "../workspace.js";
 
 export async function run(options: Options): Promise<number> {
   const { project, contractPath, configPath, sourceOptions } = await openWorkspace(options);
+  // Git lists the files while the contract is read. A failure is met again where the list is used.
+  project.tree.list().catch(() => undefined);
   const [subject, base] = await Promise.all([
     // Only the comment names the commit.
     options.output === "markdown" ? localSubject(project) : ANYONE,
     baseOption(project, options.args.value("base")),
-    project.tree.list(),
   ]);
   const report = await reviewDrift({
     ...sourceOptions,
