@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess } from "node:child_process";
 import { existsSync } from "node:fs";
 import { constants } from "node:os";
-import { delimiter, extname, resolve } from "node:path";
+import { delimiter, resolve } from "node:path";
 import { codeOf, Failure } from "../report/failure.js";
 
 interface Surroundings {
@@ -21,7 +21,9 @@ export async function runAttached(commandLine: readonly string[], surroundings: 
   const [program = "", ...args] = commandLine;
   let child: ChildProcess | undefined;
   const forward = (signal: NodeJS.Signals) => {
-    if (!(process.stderr.isTTY && FROM_KEYBOARD.includes(signal))) child?.kill(signal);
+    // On Windows they only ever come from the console, and `kill` would end the command before it can clean up.
+    const reachesCommand = process.platform === "win32" || (process.stderr.isTTY && FROM_KEYBOARD.includes(signal));
+    if (!reachesCommand) child?.kill(signal);
   };
   for (const signal of FORWARDED) process.on(signal, forward);
   try {
@@ -55,8 +57,8 @@ function start(program: string, args: readonly string[], surroundings: Surroundi
 }
 
 function batchFile(program: string, { cwd = "." }: Surroundings): string | undefined {
-  const folders = /[/\\]/.test(program) ? [cwd] : (process.env.PATH ?? "").split(delimiter);
-  const endings = extname(program) === "" ? [".com", ".exe", ".bat", ".cmd"] : [""];
+  const folders = /[/\\]/.test(program) ? [cwd] : (process.env.PATH ?? "").replaceAll('"', "").split(delimiter);
+  const endings = /\.(com|exe|bat|cmd)$/i.test(program) ? [""] : [".com", ".exe", ".bat", ".cmd"];
   const candidates = folders.flatMap((folder) => endings.map((ending) => resolve(folder, program + ending)));
   const found = candidates.find((path) => existsSync(path));
   return found !== undefined && /\.(bat|cmd)$/i.test(found) ? found : undefined;

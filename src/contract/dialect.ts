@@ -5,6 +5,10 @@ interface Group {
   start: number;
   flags: string;
   atomic: boolean;
+  /** Its number, if it captures. */
+  capture?: number;
+  /** For `(?(1)yes|no)`, until its `|` is met: the test that picks `no`. */
+  otherwise?: string;
 }
 
 const WORD = String.raw`\p{L}\p{N}_`;
@@ -19,7 +23,7 @@ const UNICODE_ESCAPES = new Map([
 
 const ESCAPE = String.raw`\\(?:[pP]\{[^}]*\}|u\{\w+\}|u\w{4}|U\w{8}|x\w\w|c[A-Za-z]|k<\w+>|0[0-7]{0,2}|[0-3][0-7]{2}|\d\d?|[^])`;
 const CLASS = String.raw`\[\^?\]?(?:\\[^]|[^\\\]])*\]`;
-const OPENING = String.raw`\(\?(?:#[^)]*\)|P=\w+\)|P?<\w+>|<?[=!]|[>(]|[a-zA-Z]*(?:-[a-z]+)?[:)])`;
+const OPENING = String.raw`\(\?(?:#[^)]*\)|P=\w+\)|P?<\w+>|<?[=!]|>|\(\w+\)|[a-zA-Z]*(?:-[a-z]+)?[:)])`;
 const QUANTIFIER = String.raw`(?:[*+?]|\{(?:\d+|\d*,\d*)\})[?+]?`;
 const TOKEN = new RegExp(`${ESCAPE}|${CLASS}|${OPENING}|${QUANTIFIER}|[^]`, "uy");
 const CLASS_ITEM = new RegExp(`(${ESCAPE}|[^])(?:-(${ESCAPE}|[^]))?`, "gu");
@@ -37,7 +41,8 @@ export function compilePattern(pattern: string, values: "ascii" | "unicode"): Re
   let flags = "";
   let atomStart = 0;
 
-  const reference = (name: string) => `\\k<g${/^\d/.test(name) ? name : captures.indexOf(name) + 1}>`;
+  const numberOf = (name: string) => (/^\d/.test(name) ? Number(name) : captures.indexOf(name) + 1);
+  const reference = (name: string) => `\\k<g${numberOf(name)}>`;
   const makeAtomic = (start: number, id: number) => {
     output.push(`(?:(?=(?<a${id}>${output.splice(start).join("")}))\\k<a${id}>)`);
   };
@@ -60,15 +65,27 @@ export function compilePattern(pattern: string, values: "ascii" | "unicode"): Re
     } else if (token === ")") {
       const group = open.pop();
       if (!group) throw new SyntaxError("it has a `)` without a `(`");
-      output.push(")");
+      output.push(group.otherwise === undefined ? ")" : `|${group.otherwise})`);
+      if (group.capture !== undefined && pattern.includes("(?(")) {
+        output.push(`(?:${output.splice(group.start).join("")}${markAsSet(group.capture)})`);
+      }
       if (group.atomic) makeAtomic(group.start, index);
       ({ flags, start: atomStart } = group);
+    } else if (token.startsWith("(?(")) {
+      const otherwise = isUnset(numberOf(token.slice(3, -1)));
+      open.push({ start: output.length, flags, atomic: false, otherwise });
+      output.push(`(?:(?!${otherwise})`);
+    } else if (token === "|") {
+      const group = open.at(-1);
+      output.push(`|${group?.otherwise ?? ""}`);
+      if (group) group.otherwise = undefined;
     } else if (token.startsWith("(") && !token.startsWith("(?P=")) {
-      open.push({ start: output.length, flags, atomic: token === "(?>" });
-      if (token === "(?(") throw new SyntaxError("conditional groups are not supported");
+      const group: Group = { start: output.length, flags, atomic: token === "(?>" };
+      open.push(group);
       if (token.endsWith(":")) flags = changeFlags(flags, token);
       const name = /<(\w+)>/.exec(token)?.[1];
-      if (token === "(" || name !== undefined) output.push(`(?<g${captures.push(name)}>`);
+      if (token === "(" || name !== undefined) group.capture = captures.push(name);
+      if (group.capture !== undefined) output.push(`(?<g${group.capture}>`);
       else output.push(/[:>]$/.test(token) ? "(?:" : token);
     } else {
       atomStart = output.length;
@@ -80,6 +97,16 @@ export function compilePattern(pattern: string, values: "ascii" | "unicode"): Re
   if (open.length > 0) throw new SyntaxError("it has a `(` without a `)`");
   const ignoresCase = flags.includes("i") && !foldsByHand(pattern, flags);
   return new RegExp(`^(?:${output.join("")})$`, ignoresCase ? "iu" : "u");
+}
+
+/** JavaScript has no conditional groups. So a group that took part notes the value's last character... */
+function markAsSet(capture: number): string {
+  return `(?=[^]*$(?<=(?<m${capture}>[^]?)))`;
+}
+
+/** ...and only a note that was never made can match at the value's end. */
+function isUnset(capture: number): string {
+  return `(?=[^]*$\\k<m${capture}>)`;
 }
 
 function changeFlags(flags: string, token: string): string {
@@ -94,7 +121,6 @@ function foldsByHand(pattern: string, flags: string): boolean {
 }
 
 function atom(token: string, flags: string, unicode: boolean, fold: boolean): string {
-  if (token === "|") return token;
   if (token === ".") return flags.includes("s") ? "[^]" : "[^\\n]";
   if (token === "^") return flags.includes("m") ? "(?<=^|\\n)" : "^";
   if (token === "$") return flags.includes("m") ? "(?=\\n|$)" : "(?=\\n?$)";

@@ -20,3 +20,12 @@ export function parseDuration(text: string): number | undefined {
   }
   return end > 0 && end === text.length && !Number.isNaN(total) ? total : undefined;
 }
+
+/** In the largest unit that it is a whole number of. */
+export function formatDuration(milliseconds: number): string {
+  const [unit, size] = [...UNIT_MS].findLast(([, ms]) => ms >= 1 && ms <= milliseconds && milliseconds % ms === 0) ?? [
+    "ms",
+    1,
+  ];
+  return `${milliseconds / size}${unit}`;
+}

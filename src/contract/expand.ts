@@ -43,12 +43,20 @@ export function expander({ lookUp, isDeclared }: Scope): (name: string, raw: Raw
   let total = 0;
 
   function expand(name: string, raw: Raw, path: readonly string[]): Expansion {
-    if (raw.syntax === "literal" || !raw.text.includes("${")) {
-      return { value: raw.text, sensitive: raw.sensitive, secret: raw.secret, status: "none", references: [] };
-    }
-    const result = done.get(name) ?? substitute(raw, [...path, name]);
+    const result = done.get(name) ?? expandAnew(name, raw, path);
     done.set(name, result);
     return result;
+  }
+
+  function expandAnew(name: string, raw: Raw, path: readonly string[]): Expansion {
+    const { text, sensitive, secret } = raw;
+    const unchanged: Expansion = { value: text, sensitive, secret, status: "none", references: [] };
+    if (raw.syntax === "literal") return unchanged;
+    if (path.length > MAX_REFERENCE_DEPTH) {
+      const detail = `Expansion depth exceeded for '${name}'`;
+      return { ...unchanged, status: "error", error: { kind: "depth_exceeded_error", detail } };
+    }
+    return text.includes("${") ? substitute(raw, [...path, name]) : unchanged;
   }
 
   function follow(name: string, from: Raw, path: readonly string[]): Expansion | ExpansionError {
@@ -60,9 +68,6 @@ export function expander({ lookUp, isDeclared }: Scope): (name: string, raw: Raw
       return { kind, detail: from.sensitive ? "Unknown placeholder" : `Unknown placeholder '${name}'` };
     }
     if (path.includes(name)) return { kind: "cycle_error", detail: `Cycle detected: ${[...path, name].join(" -> ")}` };
-    if (path.length > MAX_REFERENCE_DEPTH && !done.has(name)) {
-      return { kind: "depth_exceeded_error", detail: `Expansion depth exceeded for '${name}'` };
-    }
     const result = expand(name, target, path);
     return result.error ?? result;
   }

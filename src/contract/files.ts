@@ -35,7 +35,9 @@ export async function exists(tree: Tree, file: string): Promise<boolean> {
 export async function readContractFiles(tree: Tree, root: string, problems: Problems): Promise<ContractFile[]> {
   const files: ContractFile[] = [];
   const seen = new Set<string>();
-  const rootNames = ROOT_NAMES.map((name) => posix.join(folderOf(root), name));
+  // The Python envctl knows no `.yml` root, so it lets such a file be imported.
+  const reserved = ROOT_NAMES.filter((name) => name.endsWith(".yaml")).map((name) => posix.join(folderOf(root), name));
+  const real = (path: string) => tree.realPath?.(path) ?? path;
   let size = 0;
   let isTooLarge = false;
 
@@ -65,14 +67,15 @@ export async function readContractFiles(tree: Tree, root: string, problems: Prob
     const imports = new Set<string>();
     for (const [index, written] of (settings.imports ?? []).entries()) {
       if (isTooLarge) return;
-      const path = inRepository(folderOf(file), written.trim());
+      const named = inRepository(folderOf(real(file)), written.trim());
+      const path = named && real(named);
       const refuse = (category: Category, why: string, fix: string) => {
         const message = `The import \`${written}\` ${why}.`;
         problems.error(category, ["imports"], { ...document.at(["imports", index]), message, fix });
       };
       if (path === undefined) {
         refuse("invalid_import_path", "leads outside the repository", "Copy that file into the repository.");
-      } else if (rootNames.includes(path)) {
+      } else if (path === real(root) || reserved.includes(named ?? "")) {
         refuse(
           "forbidden_root_contract_import",
           "is a root contract",

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { inRepository } from "../source/paths.js";
 import { isRule, type Finding } from "../report/finding.js";
 import type { Document } from "../source/document.js";
+import { formatCount } from "../source/limits.js";
 import type { Project } from "../source/tree.js";
 import { exists, listOf, readContractFiles, ROOT_NAMES, section, type ContractFile } from "./files.js";
 import { remedy, suggester } from "./hints.js";
@@ -102,7 +103,7 @@ function readVariables(files: readonly ContractFile[], problems: Problems) {
     if (origins.size + entries.length > MAX_VARIABLES) {
       problems.error("validation_failed", ["variables"], {
         ...document.at(["variables"]),
-        message: `The contract has more than ${MAX_VARIABLES} variables.`,
+        message: `The contract has more than ${formatCount(MAX_VARIABLES)} variables.`,
         fix: "Split it into one contract per app.",
       });
       break;
@@ -156,7 +157,7 @@ function checkReferences(variables: Contract["variables"], origins: Origins, pro
       message: `\`${variable.name}\` depends on \`${other}\`, which is not another variable of the contract.`,
       fix: remedy(
         origins.has(other) ? undefined : suggest(other),
-        "Name a declared variable, as in `requiredWhen: { variable: USE_TLS, equals: true }`.",
+        "Write `requiredWhen: { variable: USE_TLS, equals: true }` with a declared variable, or `{ profile: production }`.",
       ),
     });
   }

@@ -92,8 +92,8 @@ export interface Selection {
 /** A field such as `sensitive`, in any of the spellings that the Python envctl takes. */
 export function toFlag(value: unknown): boolean | undefined {
   if (typeof value !== "string") return undefined;
-  if (/^(true|yes|on|y|t|1)$/i.test(value)) return true;
-  return /^(false|no|off|n|f|0)$/i.test(value) ? false : undefined;
+  if (/^(true|yes|on|y|t|1(\.0*)?)$/i.test(value)) return true;
+  return /^(false|no|off|n|f|0(\.0*)?)$/i.test(value) ? false : undefined;
 }
 
 export function needsValue(variable: Variable): boolean {

@@ -34,12 +34,20 @@ const conditionSchema = z.strictObject({
   profile: field(oneOrMore, "The active profile, or a list of profiles."),
 });
 
+/** `{ USE_TLS: true }`. A capital tells a variable's name from a misspelt key of a condition. */
+const valueConditionSchema = z
+  .record(z.string().check(z.regex(/^[A-Z_][A-Z\d_]*$/)), z.union([scalar, z.array(scalar)]))
+  .check(z.refine((pairs) => Object.keys(pairs).length === 1, "must name one variable"));
+
 export const variableSchema = z.strictObject({
   type: given(z.enum(TYPES), "What a value must look like. The default is `string`."),
   description: field(z.string(), "What the variable is for."),
   sensitive: given(flag, "Whether the value is hidden in all output. The default is true."),
-  required: field(scalar, "Whether a value is needed when there is no default. The default is true."),
-  requiredWhen: field(z.union([word, conditionSchema]), "Makes the variable required only under this condition."),
+  required: field(z.unknown(), "Whether a value is needed when there is no default. The default is true."),
+  requiredWhen: field(
+    z.union([word, conditionSchema, valueConditionSchema]),
+    "Makes the variable required only when another is set (`NAME`) or has a value (`NAME=value`), or in a profile.",
+  ),
   default: field(scalar, "The value when no source has one, as typed. It may refer to `${OTHER}`."),
   choices: field(z.array(scalar), "The only values allowed. Case matters."),
   pattern: field(scalar, "A Python or JavaScript regular expression that must match the whole value."),
@@ -48,7 +56,10 @@ export const variableSchema = z.strictObject({
   max: field(scalar, "The greatest value of an `int`, `number`, `port` or `duration`."),
   minLength: field(scalar, "The fewest characters. 0 allows an empty value without a warning."),
   schemes: field(oneOrMore, "The schemes that a URL may have, such as `https`."),
-  deprecated: field(scalar, "True, or the advice to give to whoever still sets it."),
+  deprecated: field(
+    z.union(scalar.def.options, "must be `true`, or the advice as text"),
+    "True, or the advice to give to whoever still sets it.",
+  ),
   renamedFrom: field(oneOrMore, "Its earlier names."),
   groups: field(words, "The groups that it is in, for `--group` and for sets."),
   group: field(scalar, "Deprecated: use `groups`."),
@@ -60,7 +71,8 @@ export const variableSchema = z.strictObject({
 export type Declaration = z.infer<typeof variableSchema>;
 
 const setSchema = z.strictObject({
-  description: field(z.string(), "What the set is for."),
+  description: field(z.unknown(), "What the set is for."),
+  name: field(z.string(), "The set's name again."),
   variables: field(words, "Variables in the set."),
   groups: field(words, "Groups whose variables are in the set."),
   sets: field(words, "Sets whose variables are in the set."),
@@ -77,7 +89,10 @@ const level = z.optional(z.enum([...SEVERITIES, "off"]));
 /** The top-level keys that are not a mapping of names. */
 const settingsSchema = z.looseObject({
   version: given(
-    z.union([z.literal(1), z.string().check(z.regex(/^(\+?0*1(\.0*)?|true|yes|on)$/i, "must be 1"))], "must be 1"),
+    z.union(
+      [z.literal(1), z.string().check(z.regex(/^\s*(\+?(0[xb])?0*1(\.0*)?|true|yes|on)\s*$/i, "must be 1"))],
+      "must be 1",
+    ),
     "The contract's format: 1.",
   ),
   meta: field(

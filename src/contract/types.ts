@@ -1,5 +1,5 @@
 import { areDigits, isAscii } from "../source/unicode.js";
-import { parseDuration } from "./duration.js";
+import { formatDuration, parseDuration } from "./duration.js";
 import type { Variable, VariableType } from "./model.js";
 
 interface Kind {
@@ -55,6 +55,11 @@ const KINDS: Record<VariableType | "json" | "csv", Kind> = {
 
 export function kindOf({ type, format }: Pick<Variable, "type" | "format">): Kind {
   return KINDS[format ?? type];
+}
+
+/** A `min` or `max` as one would write it. */
+export function boundText({ type }: Pick<Variable, "type">, bound: number): string {
+  return type === "duration" ? formatDuration(bound) : String(bound);
 }
 
 export function truthOf(value: string): boolean | undefined {

@@ -3,7 +3,7 @@ import type { ExpansionError } from "./expand.js";
 import { remedy } from "./hints.js";
 import { MAX_PATTERN_MS } from "./limits.js";
 import type { Variable } from "./model.js";
-import { kindOf, schemeOf } from "./types.js";
+import { boundText, kindOf, schemeOf } from "./types.js";
 import type { Fault, Resolved } from "./values.js";
 
 /** The Python envctl's YAML reader turns these defaults into a valid value, so they stay valid as typed. */
@@ -71,7 +71,9 @@ function outOfBounds(variable: Variable, value: string): Fault | undefined {
   if (min === undefined && max === undefined) return undefined;
   const magnitude = kindOf(variable).magnitude?.(value) ?? NaN;
   if (!(magnitude < (min ?? -Infinity) || magnitude > (max ?? Infinity))) return undefined;
-  const unit = variable.type === "duration" ? "ms" : "";
-  const bounds = [min !== undefined && `at least ${min}${unit}`, max !== undefined && `at most ${max}${unit}`];
+  const bounds = [
+    min !== undefined && `at least ${boundText(variable, min)}`,
+    max !== undefined && `at most ${boundText(variable, max)}`,
+  ];
   return { detail: `Expected ${bounds.filter(Boolean).join(" and ")}`, fix: "Set it to a value in that range." };
 }

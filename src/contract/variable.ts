@@ -58,7 +58,9 @@ function toVariable({ name, at }: Pick<Variable, "name" | "at">, declared: Decla
   const type = declared.type ?? "string";
   const format = declared.format ?? undefined;
   const choices = listOf(declared.choices).sort();
-  const schemes = listOf(declared.schemes).map((scheme) => scheme.toLowerCase().replace(/:(\/\/)?$/, ""));
+  const schemes = listOf(declared.schemes).flatMap(
+    (text) => text.toLowerCase().match(/[^\s,|:/]+(:[^\s,|:/]+)?/g) ?? [],
+  );
   const requiredWhen = toCondition(declared.requiredWhen);
   const deprecated = toFlag(declared.deprecated) ?? textOf(declared.deprecated) ?? false;
   const fallback = textOf(declared.default);
@@ -73,7 +75,12 @@ function toVariable({ name, at }: Pick<Variable, "name" | "at">, declared: Decla
     const amount = magnitude?.(text) ?? NaN;
     if (text !== "" && Number.isFinite(amount)) return amount;
     if (magnitude) error(field, `has a \`${field}\` that is no ${type}`, `Write a value such as \`${example}\`.`);
-    else error(field, `is a ${type}, which has no \`${field}\``, "Make it an `int`, `number`, `port` or `duration`.");
+    else
+      error(
+        field,
+        `is a ${type}, which has no \`${field}\``,
+        "Make it an `int`, `number`, `port` or `duration`, or bound its length with `minLength`.",
+      );
     return undefined;
   };
 
@@ -109,11 +116,16 @@ function textOf(value: unknown): string | undefined {
 
 function toCondition(declared: Declaration["requiredWhen"]): Condition | undefined {
   if (declared === null || declared === undefined) return undefined;
-  if (typeof declared === "string") return { variable: declared.trim() };
+  if (typeof declared === "string") {
+    const [, variable = declared, , value] = /^\s*(\w+) *==? *(["']?)(.+)\2$/.exec(declared) ?? [];
+    return { variable: variable.trim(), equals: value === undefined ? undefined : listOf(value) };
+  }
+  const [variable = "", values] = Object.entries(declared)[0] ?? [];
+  if (/^[A-Z_]/.test(variable)) return { variable, equals: listOf(values) };
   const equals = listOf(declared.equals);
   const profile = listOf(declared.profile).map((name) => name.toLowerCase());
   return {
-    variable: declared.variable?.trim(),
+    variable: textOf(declared.variable),
     equals: equals.length > 0 ? equals : undefined,
     profile: profile.length > 0 ? profile : undefined,
   };

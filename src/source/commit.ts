@@ -90,6 +90,10 @@ function commitTree(project: Project, listing: Listing, files: string[], changed
 
   return {
     list: () => Promise.resolve(files),
+    realPath(path) {
+      const real = resolveLinks(listing, path);
+      return real instanceof Unreadable ? undefined : real;
+    },
     async kind(path) {
       const real = resolveLinks(listing, path);
       if (real instanceof Unreadable) return undefined;

@@ -47,6 +47,14 @@ export function directoryTree(root: string, isGit: boolean): Tree {
     }
   }
 
+  function realPath(path: string): string | undefined {
+    try {
+      return confine(relative(root, follow(entryOf(path), path)));
+    } catch {
+      return undefined;
+    }
+  }
+
   function read(path: string, maxBytes: number): Uint8Array | undefined {
     try {
       const small = readSmall(entryOf(path));
@@ -72,6 +80,7 @@ export function directoryTree(root: string, isGit: boolean): Tree {
 
   return {
     list: () => (listing ??= list()),
+    realPath,
     kind: (path) => Promise.resolve(kind(path)),
     read: (path, maxBytes = LIMITS.fileBytes) => new Promise((done) => done(read(path, maxBytes))),
   };

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 
 export interface GitOptions {
   input?: string;
@@ -22,8 +22,9 @@ export async function gitBytes(
 ): Promise<Buffer | undefined> {
   const { spawn } = await import("node:child_process");
   return new Promise((done) => {
-    // `-C` rather than `cwd`: Windows would look for git.exe in the repository first.
     const child = spawn("git", ["-C", root, ...INERT, ...args], {
+      // Windows looks for git.exe in the working directory first, and that is usually the repository.
+      cwd: process.platform === "win32" ? dirname(process.execPath) : undefined,
       env: environment(config),
       stdio: ["pipe", "pipe", "ignore"],
       windowsHide: true,

@@ -11,7 +11,7 @@ export const LIMITS = {
   tomlTokens: 100_000,
   tomlValueLength: 65_536,
   /** Values that the aliases of one YAML file stand for. */
-  aliasedValues: 500_000,
+  aliasedValues: 1_000_000,
   dotenvLines: 100_000,
   /** Problems listed for one file. */
   problems: 100,

@@ -1,4 +1,23 @@
-/** The candidate that `word` is most likely a slip for. Case, `-` and `_` count for nothing. */
+/** What other tools call our keys and types, in lower case and without `-` or `_`. */
+const OTHER_NAMES = new Map([
+  ["string", "str text"],
+  ["int", "integer"],
+  ["bool", "boolean"],
+  ["number", "float double decimal"],
+  ["host", "hostname"],
+  ["choices", "enum oneof options values allowed"],
+  ["pattern", "regex regexp"],
+  ["sensitive", "secret"],
+  ["min", "minimum"],
+  ["max", "maximum"],
+  ["schemes", "protocol protocols allowedschemes urlschemes"],
+  ["requiredWhen", "requiredif requiredin when"],
+  ["renamedFrom", "alias aliases formerly oldname"],
+  ["variable", "var name key"],
+  ["equals", "is eq in value values oneof"],
+]);
+
+/** The candidate that `word` is most likely a slip, or another tool's name, for. Case, `-` and `_` count for nothing. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   const plain = (text: string) => text.toLowerCase().replace(/[-_]/g, "");
   const typed = plain(word);
@@ -6,7 +25,9 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   let best: string | undefined;
   let allowed = typed.length < 3 ? 0 : typed.length < 6 ? 1 : 2;
   for (const candidate of candidates) {
-    if (candidate === word) continue;
+    // The opposite bound is two edits away, and never what was meant.
+    if (candidate === word || candidate === word.replace(/^max/, "min")) continue;
+    if (OTHER_NAMES.get(candidate)?.split(" ").includes(typed)) return candidate;
     const edits = distance(typed, plain(candidate), allowed);
     if (edits > allowed) continue;
     best = candidate;

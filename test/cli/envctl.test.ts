@@ -1,8 +1,8 @@
-import { readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { envctl as program } from "../../src/cli/envctl/table.js";
-import { folder, lines } from "../contract/support.js";
+import { folder, lines, testOnPosix, testWithLinks } from "../contract/support.js";
 import { BUNDLES, envctl, start } from "../support/commands.js";
 import { repository, scratch, writeFiles } from "../support/repository.js";
 
@@ -12,7 +12,6 @@ const CONTRACT = `variables:
 sets:
   frontend: { groups: [web] }
 `;
-const posixOnly = test.skipIf(process.platform === "win32");
 
 describe("check", () => {
   test("it reports every finding with its place and remedy, in plain ASCII", async () => {
@@ -85,7 +84,7 @@ describe("check", () => {
     expect(absent).toMatchObject({ code: 1, stdout: expect.stringContaining("`nope` does not exist") });
   });
 
-  posixOnly("a dotenv file in the repository cannot be a link out of it", async () => {
+  testWithLinks("a dotenv file in the repository cannot be a link out of it", async () => {
     const cwd = folder(CONTRACT);
     symlinkSync(join(folder({ secrets: "TOKEN=t\n" }), "secrets"), join(cwd, ".env"));
     const { data } = (await envctl(["check", "--json", "--dotenv", ".env"], { cwd })).json();
@@ -101,6 +100,12 @@ describe("limits, under a 256 MB heap", () => {
     const { data } = await check(
       `variables:\n${lines(10_000, (at) => `  V${at}: { default: v${at}, pattern: 'v${at}|\\w' }`)}`,
     );
+    expect([data.summary.valid, data.findings]).toEqual([10_000, []]);
+  });
+
+  test("10,000 variables can share a long anchor", async () => {
+    const base = `x-base: &base { default: c0, choices: [${lines(60, (at) => ` c${at},`)} ] }`;
+    const { data } = await check(`${base}\nvariables:\n${lines(10_000, (at) => `  V${at}: *base`)}`);
     expect([data.summary.valid, data.findings]).toEqual([10_000, []]);
   });
 
@@ -182,21 +187,53 @@ describe("export and run", () => {
     });
   });
 
-  posixOnly.each([
-    ["SIGINT", "process.on('SIGINT', () => process.exit(5));", 5],
-    ["SIGTERM", "", 143],
-  ])("%s reaches the command", async (signal, handler, code) => {
-    const script = `${handler} console.log('up'); setTimeout(() => {}, 60000)`;
-    const { child, output, done } = start(BUNDLES.envctl, node(script), options());
-    await vi.waitUntil(() => output.stdout.includes("up"), { timeout: 30_000 });
-    child.kill(signal);
-    expect((await done).code).toBe(code);
+  testOnPosix("a signal reaches the command, which may handle it or die of it", async () => {
+    const script = "process.on('SIGINT', () => process.exit(5)); console.log('up'); setTimeout(() => {}, 60000)";
+    for (const [signal, code] of Object.entries({ SIGINT: 5, SIGTERM: 143 })) {
+      const { child, output, done } = start(BUNDLES.envctl, node(script), options());
+      await vi.waitUntil(() => output.stdout.includes("up"), { timeout: 30_000 });
+      child.kill(signal);
+      expect((await done).code).toBe(code);
+    }
+  });
+
+  test("a script on the PATH gets its arguments unchanged, a batch file on Windows too", async () => {
+    const bin = folder({
+      "echo.cjs": "console.log(JSON.stringify(process.argv.slice(2)))",
+      "tool.cmd": `@"${process.execPath}" "%~dp0echo.cjs" %*\r\n`,
+      tool: `#!/bin/sh\nexec "${process.execPath}" "\${0%/*}/echo.cjs" "$@"\n`,
+    });
+    chmodSync(join(bin, "tool"), 0o755);
+    const args = ["a b", 'say "hi"', "a&b|c", "$HOME", "end\\", ""];
+    const result = await envctl(["run", "--", "tool", ...args], {
+      cwd: folder(CONTRACT),
+      env: { TOKEN: "t", PATH: bin },
+    });
+    expect(result.json()).toEqual(args);
   });
 
   test("a command that does not exist is named", async () => {
     const result = await envctl(["run", "--", "no-such-program"], options());
     expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("`no-such-program` was not found") });
   });
+});
+
+test("the Python envctl's git hooks are recognised, and keep guarding", async () => {
+  const repo = repository({ ".envctl.yaml": CONTRACT });
+  const status = async () => (await envctl(["--json", "hooks", "status"], { cwd: repo.root })).json();
+  expect(await status()).toMatchObject({ ok: false, schema_version: 1, data: { overall_status: "degraded" } });
+  for (const hook of ["pre-commit", "pre-push"]) {
+    repo.write({ [`.git/hooks/${hook}`]: `#!/bin/sh\n# managed-by: envctl\nenvctl hook-run ${hook} "$@"\n` });
+    chmodSync(join(repo.root, ".git/hooks", hook), 0o755);
+  }
+  expect(await status()).toMatchObject({ ok: true, data: { overall_status: "healthy" } });
+
+  const push = () =>
+    envctl(["hook-run", "pre-push", "origin", "url"], { cwd: repo.root, env: { TOKEN: "k8Jq2Lx9Vw4Zr7Tn" } });
+  expect((await push()).code).toBe(0);
+  repo.write({ "notes.txt": "k8Jq2Lx9Vw4Zr7Tn" });
+  repo.git("add", "notes.txt");
+  expect(await push()).toMatchObject({ code: 1, stdout: expect.stringContaining("notes.txt") });
 });
 
 describe("envctl never writes", () => {
@@ -239,7 +276,10 @@ describe("envctl never writes", () => {
     for (const name of commands) {
       const env = { HOME: home, TMPDIR: temporary, TEMP: temporary, TOKEN: "t" };
       const { code } = await envctl([...name.split(" "), ...(extra[name] ?? [])], { cwd: repo.root, env });
-      expect([name, code]).toEqual([name, ["vault show", "vault check", "init", "sync"].includes(name) ? 1 : 0]);
+      expect([name, code]).toEqual([
+        name,
+        ["hooks status", "vault show", "vault check", "init", "sync"].includes(name) ? 1 : 0,
+      ]);
     }
     expect(snapshot()).toEqual(before);
   });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadContract } from "../../src/contract/load.js";
 import { openProject } from "../../src/source/project.js";
-import { brief, folder, lines, load } from "./support.js";
+import { brief, folder, lines, load, testWithLinks } from "./support.js";
 
 const variable = async (body) => (await load(`variables:\n  A: ${body}\n`)).contract.variables.get("A");
 
@@ -25,7 +25,7 @@ describe("finding the contract", () => {
     expect(findings).toMatchObject([{ rule: "contract-warning", file: ".envctl.schema.yaml" }]);
   });
 
-  test.skipIf(process.platform === "win32")("a link out of the repository is an error, not an absence", async () => {
+  testWithLinks("a link out of the repository is an error, not an absence", async () => {
     const root = folder({});
     symlinkSync(join(folder("variables: { A: }"), ".envctl.yaml"), join(root, ".envctl.yaml"));
     const loaded = await loadContract(await openProject(root));
@@ -73,6 +73,8 @@ describe("variables", () => {
 
   test.each([
     ["{ tpye: int }", "Did you mean `type`?"],
+    ["{ type: float }", "Did you mean `number`?"],
+    ["{ requiredWhen: { variable: B, value: x } }", "Did you mean `equals`?"],
     ["{ type: itn }", "Did you mean `int`?"],
     ["{ sensitive: maybe }", "`true` or `false`"],
     ["{ sensitive: }", "`true` or `false`"],
@@ -164,6 +166,23 @@ drift: { ignore: [LEGACY_*], exclude: [scripts/**], rules: { unused-variable: of
 });
 
 describe("imports and sets", () => {
+  testWithLinks("a linked file is loaded once, and its imports start where it really lies", async () => {
+    const root = folder({
+      ".envctl.yaml": "imports: [link.yaml, env/a.yaml]",
+      "env/a.yaml": "imports: [b.yaml]\nvariables: { A: }",
+      "env/b.yaml": "variables: { B: }",
+    });
+    symlinkSync(join("env", "a.yaml"), join(root, "link.yaml"));
+    const { contract } = await loadContract(await openProject(root));
+    expect([...contract.variables.keys()]).toEqual(["B", "A"]);
+  });
+
+  test("fields that the Python envctl takes in any form are no errors", async () => {
+    const text =
+      "variables: { A: { required: [prod], sensitive: 0.0 } }\nsets: { s: { name: s, description: [x], variables: [A] } }";
+    expect((await load(text)).contract.variables.get("A").sensitive).toBe(false);
+  });
+
   test("a diamond loads each file once, children first, and sets reach across files", async () => {
     const { contract } = await load({
       ".envctl.yaml": "imports: [env/a.yaml, env/b.yaml]\nsets:\n  all: { sets: [db], variables: [A] }\n",

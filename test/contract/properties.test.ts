@@ -8,7 +8,7 @@ import { TYPES } from "../../src/contract/model.js";
 import { variableSchema } from "../../src/contract/schema.js";
 import { envctl } from "../support/commands.js";
 import { writeFiles } from "../support/repository.js";
-import { folder, lines } from "./support.js";
+import { folder, lines, testOnPosix } from "./support.js";
 
 const seed = 20_260_101;
 
@@ -24,7 +24,7 @@ const values = fc.sample(
 const env = Object.fromEntries(values.map((value, index) => [`V${index}`, value]));
 const declareAll = `variables:\n${lines(values.length, (index) => `  V${index}:`)}`;
 
-test.skipIf(process.platform === "win32")("export round-trips any value through a real shell", async () => {
+testOnPosix("export round-trips any value through a real shell", async () => {
   const { stdout } = await envctl(["export"], { cwd: folder(declareAll), env });
   const script = `${stdout}exec "$0" -p 'JSON.stringify(process.env)'`;
   expect(JSON.parse(execFileSync("sh", ["-c", script, process.execPath], { encoding: "utf8" }))).toMatchObject(env);

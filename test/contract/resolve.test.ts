@@ -86,7 +86,8 @@ describe("expansion", () => {
         `variables:\n${lines(hops, (at) => `  ${name(at)}: { default: '\${${name(at + 1)}}' }`)}  ${name(hops)}: { default: end }`,
       );
     expect((await chain(32)).value("K00")).toBe("end");
-    expect((await chain(33)).values.get("K00").error.kind).toBe("depth_exceeded_error");
+    const { values } = await chain(33);
+    for (const end of ["K00", "K33"]) expect(values.get(end).error.kind).toBe("depth_exceeded_error");
   });
 
   test("defaults and short values are not hunted for", async () => {
@@ -116,6 +117,12 @@ describe("requiredWhen", () => {
     [{}, "staging", ["`DSN` is required when the profile is `staging` or `production`, but has no value."]],
   ])("with %j and the profile %s", async (env, profile, messages) => {
     expect((await resolve(contract, env, { profile })).findings.map(({ message }) => message)).toEqual(messages);
+  });
+
+  test.each(["MODE=s3", `'MODE == "s3"'`, "{ MODE: s3 }", "{ MODE: [gcs, s3] }"])("%s is a shorthand", async (when) => {
+    const missing = async (MODE) =>
+      (await resolve(`variables: { MODE: , A: { requiredWhen: ${when} } }`, { MODE })).missing;
+    expect([await missing("s3"), await missing("disk")]).toEqual([["A"], []]);
   });
 });
 

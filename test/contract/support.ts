@@ -1,8 +1,12 @@
+import { mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { test } from "vitest";
 import { loadContract } from "../../src/contract/load.js";
 import { resolveValues } from "../../src/contract/resolve.js";
 import { gatherSources } from "../../src/contract/sources.js";
 import { openProject } from "../../src/source/project.js";
+import { describeWith } from "../support/docker.js";
 import { scratch, writeFiles } from "../support/repository.js";
 
 /** A plain folder with these files. A string stands for the contract alone. */
@@ -40,3 +44,22 @@ export async function resolve(files, env = {}, { profile, ...options } = {}) {
 export const brief = ({ findings }) => findings.map(({ rule, variable }) => `${rule} ${variable ?? ""}`.trim());
 
 export const lines = (count, line) => Array.from({ length: count }, (_, index) => `${line(index)}\n`).join("");
+
+/** Windows allows links only to administrators and in developer mode. */
+function canLink() {
+  const root = mkdtempSync(join(tmpdir(), "wt-test-"));
+  try {
+    symlinkSync("target", join(root, "link"));
+    return true;
+  } catch {
+    return false;
+  } finally {
+    rmSync(root, { recursive: true });
+  }
+}
+
+const testWith = (need, present) => (name, body) =>
+  present ? test(name, body) : describeWith(need, false, name, () => test(name, body));
+
+export const testWithLinks = testWith("symbolic links", canLink());
+export const testOnPosix = testWith("POSIX signals, shells and file modes", process.platform !== "win32");

@@ -119,6 +119,8 @@ describe("patterns", () => {
     ["a\\-\\_\\/{x}]", ["a-_/{x}]"], ["a"]],
     ["[]a][\\w-.][a\\-z][+-]", ["].-+"], ["].b+"]],
     ["\\p{Lu}\\u{1F35E}\\x41\\101", ["É🍞AA"], ["é🍞AA"]],
+    ["(<)?\\w+(?(1)>)", ["<a>", "a"], ["<a", "a>"]],
+    ["(?P<q>a)?(?(q)b|c)", ["ab", "c"], ["ac", "b"]],
     ["a(?#note)(?!b).(?<=c)", ["ac"], ["ab"]],
   ])("%j", async (pattern, good, bad) => {
     expect(await accepted(`{ pattern: ${JSON.stringify(pattern)} }`, [...good, ...bad])).toEqual(good);

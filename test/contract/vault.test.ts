@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { envctl } from "../support/commands.js";
 import { repository, scratch, writeFiles } from "../support/repository.js";
+import { testOnPosix } from "./support.js";
 
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
 const REMOTE = "https://example.com/acme/shop.git";
@@ -51,6 +52,13 @@ describe("profiles", () => {
     expect(await stage({ ENVCTL_PROFILE: "local" })).toMatchObject({ value: "local", source: "vault" });
   });
 
+  test("a bad setting is an error even where it is overridden, and a trailing comma a warning", async () => {
+    const check = (config) => laptop({ [CONFIG]: config }).check({ ENVCTL_RUNTIME_MODE: "ci", STAGE: "a" });
+    expect((await check('{ "runtime_mode": "prod" }')).error.type).toBe("ConfigError");
+    expect((await check('{ "encryption": { "enable": true } }')).error.message).toContain("Did you mean `enabled`?");
+    expect((await check('{ "runtime_mode": "ci", }')).data.findings).toMatchObject([{ rule: "config-warning" }]);
+  });
+
   test("an absent profile is an error, but empty in CI mode", async () => {
     const { check } = laptop(files);
     expect((await check({ ENVCTL_PROFILE: "nope" })).error.type).toBe("ExecutionError");
@@ -90,6 +98,12 @@ describe("the values file", () => {
     ]);
     expect(data.report.unknown_keys).toEqual(["export F"]);
     expect(data.warnings).toMatchObject([{ kind: "empty_value" }]);
+  });
+
+  test("two stray quotes do not swallow the variables between them", async () => {
+    const contract = "variables: { A: &v { sensitive: false }, B: *v }";
+    const { data } = await laptop({ [`${DERIVED}/values.env`]: 'A="x\nB=y"\n' }, { contract }).check();
+    expect(data.report.values).toMatchObject({ A: { value: '"x' }, B: { value: 'y"' } });
   });
 
   test("no line of a certificate is shown as a key", async () => {
@@ -206,7 +220,15 @@ describe("encryption", () => {
     expect(JSON.stringify(answer)).not.toContain(key.bare.slice(0, 8));
   });
 
-  test.skipIf(process.platform === "win32")("vault check wants a file that is encrypted and private", async () => {
+  test("vault audit wants every project to have a key, and every file encrypted", async () => {
+    const { run, home } = laptop({ ...sealed, ...keyFile, ...enabled });
+    expect((await run(["vault", "audit"])).code).toBe(0);
+    writeFiles(home, { [`${PROJECTS}/other--${ID}/profiles/dev.env`]: "A=1" });
+    const stdout = expect.stringMatching(/no `master.key`[^]*dev.env` is plaintext/);
+    expect(await run(["vault", "audit"])).toMatchObject({ code: 1, stdout });
+  });
+
+  testOnPosix("vault check wants a file that is encrypted and private", async () => {
     const { run, home } = laptop({ ...sealed, ...keyFile, ...enabled, [`${DERIVED}/profiles/plain.env`]: "A=1" });
     chmodSync(join(home, DERIVED, "values.env"), 0o600);
     expect((await run(["vault", "check"])).code).toBe(0);

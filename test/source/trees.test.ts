@@ -6,6 +6,7 @@ import { gitConfig } from "../../src/source/git.js";
 import { matcher } from "../../src/source/glob.js";
 import { openProject } from "../../src/source/project.js";
 import { readText } from "../../src/source/text.js";
+import { testWithLinks } from "../contract/support.js";
 import { repository, scratch, writeFiles } from "../support/repository.js";
 
 const textOf = async (tree, file) => (await readText(tree, file))?.text;
@@ -68,7 +69,7 @@ test("a file past the size limit is refused, in the working tree and in a commit
 });
 
 describe.each(["working tree", "commit"])("in a %s", (side) => {
-  test("links are followed inside the repository, and nothing leads out of it", async () => {
+  testWithLinks("links are followed inside the repository, and nothing leads out of it", async () => {
     const repo = repository({ "real/file": "inside" });
     writeFiles(join(repo.root, ".."), { private: "outside" });
     const links = {
@@ -80,6 +81,7 @@ describe.each(["working tree", "commit"])("in a %s", (side) => {
       loop: "loop",
     };
     for (const [name, target] of Object.entries(links)) symlinkSync(target, join(repo.root, name));
+    repo.git("config", "core.symlinks", "true");
     repo.commit();
     const project = await openProject(repo.root);
     const { tree } = side === "commit" ? await openBase(project, "HEAD") : project;
@@ -95,9 +97,10 @@ describe.each(["working tree", "commit"])("in a %s", (side) => {
 });
 
 describe("a base", () => {
-  test("differs from the working tree in committed, unsaved, new and linked files only", async () => {
+  testWithLinks("differs from the working tree in committed, unsaved, new and linked files only", async () => {
     const repo = repository({ same: "1", touched: "1", committed: "1", edited: "1", "old/gone": "1" });
     symlinkSync("edited", join(repo.root, "link"));
+    repo.git("config", "core.symlinks", "true");
     const sha = repo.commit();
     repo.commit({ committed: "2", "old/gone": null });
     repo.write({ edited: "2", "new/file": "2" });

@@ -16,12 +16,11 @@ function refuse(name: string, reason: string): Command {
 function advice(name: string): string {
   if (name === "init") return "Run `envctl infer > .envctl.yaml` to draft a contract.";
   if (name === "sync") return "Run `envctl export --format dotenv > .env.local` instead.";
+  if (name.startsWith("hooks")) return "Call `envctl guard secrets` from a hook of your own.";
   return "Use the Python envctl for that, or give values through the environment or `--dotenv`.";
 }
 
 /** The Python envctl's other commands. Each says why it is absent, where a typo would get a suggestion. */
-export const REFUSED: readonly Command[] = [
-  ...WRITING.map((name) => refuse(name, `this envctl is read-only, in CI and elsewhere. ${advice(name)}`)),
-  refuse("hooks status", "this envctl manages no git hooks. Call `envctl guard secrets` from your own hook."),
-  refuse("vault audit", "this envctl reads only this project's vault. Run `envctl vault check` instead."),
-];
+export const REFUSED: readonly Command[] = WRITING.map((name) =>
+  refuse(name, `this envctl is read-only, in CI and elsewhere. ${advice(name)}`),
+);

@@ -136,6 +136,13 @@ const COMMANDS: Command[] = [
     options: ["base", "fail-on"],
     run: lazy(OUTPUTS, async () => (await import("./commands/guard.js")).run),
   },
+  // The git hooks that the Python envctl installs call this, with git's arguments.
+  { name: "hook-run", run: lazy(TEXT, async () => (await import("./commands/guard.js")).run) },
+  {
+    name: "hooks status",
+    help: { summary: "Say whether the Python envctl's git hooks are installed", example: "envctl hooks status" },
+    run: lazy(TEXT_OR_JSON, async () => (await import("./commands/hooks.js")).run),
+  },
   {
     name: "profile list",
     help: { summary: "List the vault's profiles", example: "envctl profile list" },
@@ -160,6 +167,11 @@ const COMMANDS: Command[] = [
     name: "vault check",
     help: { summary: "Check that the vault file is encrypted, readable and private", example: "envctl vault check" },
     run: lazy(TEXT, async () => (await import("./commands/vault.js")).check),
+  },
+  {
+    name: "vault audit",
+    help: { summary: "Check the files of every project in the vault", example: "envctl vault audit" },
+    run: lazy(TEXT, async () => (await import("./commands/vault.js")).audit),
   },
   {
     name: "vault path",

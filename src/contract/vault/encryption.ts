@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { Failure } from "../../report/failure.js";
 import { readMachineText } from "../machine.js";
 import { sha256 } from "./digest.js";
-import type { Identity } from "./identity.js";
 import type { Settings } from "./settings.js";
 
 interface Key {
@@ -13,8 +12,8 @@ interface Key {
 }
 
 /** `text` is `ENVCTL-VAULT-V1:<key id>:<Fernet token>`. */
-export async function decrypt(path: string, text: string, identity: Identity, settings: Settings) {
-  const key = await readKey(path, identity, settings);
+export async function decrypt(path: string, text: string, folder: string, settings: Settings) {
+  const key = await readKey(path, folder, settings);
   const [, keyId, token = ""] = text.trim().split(":");
   const refuse = (why: string) => new Failure(`\`${path}\` ${why}.`, { type: "VaultDecryptionError" });
   if (keyId !== key.id) throw refuse("was encrypted with another key. Supply that one in `ENVCTL_VAULT_KEY`");
@@ -23,7 +22,7 @@ export async function decrypt(path: string, text: string, identity: Identity, se
   return { plain, bareKey: key.bare };
 }
 
-async function readKey(path: string, { folder }: Identity, { key, encryption }: Settings): Promise<Key> {
+async function readKey(path: string, folder: string, { key, encryption }: Settings): Promise<Key> {
   if (key !== undefined) return parseKey(key, "ENVCTL_VAULT_KEY");
   const file = join(folder, "master.key");
   const refuse = (fix: string) => new Failure(`\`${path}\` is encrypted. Set \`ENVCTL_VAULT_KEY\`, or ${fix}.`);

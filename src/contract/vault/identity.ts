@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { Failure } from "../../report/failure.js";
 import { git, gitConfig } from "../../source/git.js";
@@ -33,7 +33,7 @@ export async function identify(
 ): Promise<Identity> {
   const { root } = project;
   const projects = join(settings.vaultDirectory, "projects");
-  const folders = existsSync(projects) ? readdirSync(projects).map((name) => join(projects, name)) : [];
+  const folders = projectFolders(settings);
   const slug =
     basename(root)
       .toLowerCase()
@@ -71,6 +71,22 @@ export async function identify(
 
 export function valuesPath({ folder }: Pick<Identity, "folder">, profile: string): string {
   return profile === "local" ? join(folder, "values.env") : join(folder, "profiles", `${profile}.env`);
+}
+
+export function projectFolders({ vaultDirectory }: Settings): string[] {
+  const projects = join(vaultDirectory, "projects");
+  const paths = namesIn(projects).map((name) => join(projects, name));
+  return paths.filter((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory());
+}
+
+/** `local` is always among them, with or without a file. */
+export function profilesIn(folder: string): string[] {
+  const files = namesIn(join(folder, "profiles")).filter((file) => file.endsWith(".env"));
+  return [...new Set(["local", ...files.map((file) => file.slice(0, -".env".length))])].sort();
+}
+
+function namesIn(folder: string): string[] {
+  return existsSync(folder) ? readdirSync(folder).sort() : [];
 }
 
 async function readState(folder: string): Promise<State | undefined> {

@@ -16,6 +16,7 @@ export async function vaultLayer(
   findings: Finding[],
 ): Promise<Layer> {
   const { profile } = settings;
+  findings.push(...settings.warnings);
   const stored = mayHaveVault(project, settings) ? await readProfile(project, contract, settings) : undefined;
   // A fresh runner has no vault, so in CI mode a profile only names the environment.
   if (!stored && profile !== "local" && !settings.ci) {
@@ -46,6 +47,10 @@ function mayHaveVault({ root, git }: Project, { vaultDirectory }: Settings): boo
 }
 
 async function readProfile(project: Project, contract: Contract, settings: Settings) {
-  const [{ identify }, { readValuesFile }] = await Promise.all([import("./identity.js"), import("./values-file.js")]);
-  return readValuesFile(await identify(project, contract, settings), settings);
+  const [{ identify, valuesPath }, { readValuesFile }] = await Promise.all([
+    import("./identity.js"),
+    import("./values-file.js"),
+  ]);
+  const identity = await identify(project, contract, settings);
+  return readValuesFile(valuesPath(identity, settings.profile), identity.folder, settings, contract);
 }

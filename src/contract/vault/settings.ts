@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import { Failure } from "../../report/failure.js";
+import type { Finding } from "../../report/finding.js";
 import { readMachineText } from "../machine.js";
 
 export type Env = Readonly<Record<string, string | undefined>>;
@@ -13,6 +14,8 @@ export interface Settings {
   encryption: { enabled: boolean; strict: boolean };
   /** `ENVCTL_VAULT_KEY`. */
   key?: string;
+  /** About the config file. */
+  warnings: readonly Finding[];
 }
 
 /** An empty variable is unset. Throws a `ConfigError`. */
@@ -29,12 +32,12 @@ export async function readSettings(options: { env: Env; profile?: string; cwd: s
 
   const file = join(expand(variable("XDG_CONFIG_HOME") ?? "~/.config"), "envctl", "config.json");
   const text = await readMachineText(file, "ConfigError");
-  const config = text === undefined ? {} : (await import("./records.js")).parseUserConfig(file, text);
+  const parsed = text === undefined ? undefined : (await import("./records.js")).parseUserConfig(file, text);
+  const config = parsed?.config ?? {};
 
   const mode = (variable("ENVCTL_RUNTIME_MODE") ?? config.runtime_mode ?? "local").trim().toLowerCase();
   if (mode !== "local" && mode !== "ci") {
-    const where = variable("ENVCTL_RUNTIME_MODE") ? "`ENVCTL_RUNTIME_MODE`" : `\`runtime_mode\` in \`${file}\``;
-    throw new Failure(`${where} must be \`local\` or \`ci\`.`, { type: "ConfigError" });
+    throw new Failure("`ENVCTL_RUNTIME_MODE` must be `local` or `ci`.", { type: "ConfigError" });
   }
   return {
     vaultDirectory: expand(config.vault_dir ?? "~/.envctl/vault"),
@@ -43,6 +46,7 @@ export async function readSettings(options: { env: Env; profile?: string; cwd: s
     profile: profileName(options.profile ?? variable("ENVCTL_PROFILE") ?? config.default_profile ?? "local"),
     encryption: { enabled: config.encryption?.enabled ?? false, strict: config.encryption?.strict ?? false },
     key: variable("ENVCTL_VAULT_KEY"),
+    warnings: parsed?.warnings ?? [],
   };
 }
 

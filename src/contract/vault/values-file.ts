@@ -1,6 +1,6 @@
 import { readMachineText } from "../machine.js";
+import type { Contract } from "../model.js";
 import type { Entry } from "../values.js";
-import { valuesPath, type Identity } from "./identity.js";
 import type { Settings } from "./settings.js";
 
 export interface ValuesFile {
@@ -10,24 +10,38 @@ export interface ValuesFile {
   bareKey: boolean;
 }
 
-/** The active profile's file; undefined when absent. Throws a `Failure` when it cannot be read or decrypted. */
-export async function readValuesFile(identity: Identity, settings: Settings): Promise<ValuesFile | undefined> {
-  const path = valuesPath(identity, settings.profile);
+export function isEncrypted(text: string): boolean {
+  return text.startsWith("ENVCTL-VAULT-V1:");
+}
+
+/** A file of the project in `folder`; undefined when absent. Throws a `Failure` when it cannot be read or decrypted. */
+export async function readValuesFile(
+  path: string,
+  folder: string,
+  settings: Settings,
+  contract?: Contract,
+): Promise<ValuesFile | undefined> {
   const text = await readMachineText(path, "ExecutionError");
   if (text === undefined) return undefined;
-  if (!text.startsWith("ENVCTL-VAULT-V1:")) return { entries: parseValues(text), encrypted: false, bareKey: false };
-  const { plain, bareKey } = await (await import("./encryption.js")).decrypt(path, text, identity, settings);
-  return { entries: parseValues(plain), encrypted: true, bareKey };
+  if (!isEncrypted(text)) return { entries: parseValues(text, contract), encrypted: false, bareKey: false };
+  const { plain, bareKey } = await (await import("./encryption.js")).decrypt(path, text, folder, settings);
+  return { entries: parseValues(plain, contract), encrypted: true, bareKey };
 }
 
 /** Python's `splitlines` breaks at all of these. */
 const LINE_BREAK = String.raw`\n\r\v\f\x1c-\x1e\x85\u2028\u2029`;
 
 /** The Python envctl's own syntax, which is not dotenv: no `export`, no comment after a value, and `\n` stays as it is. */
-function parseValues(text: string): Map<string, Entry> {
+function parseValues(text: string, contract: Contract | undefined): Map<string, Entry> {
   const lines = new RegExp(`[^${LINE_BREAK}]+`, "g");
   // It writes a value of several lines in quotes, and then fails to read it back. We read it whole.
   const quoted = new RegExp(String.raw`[ \t]*("[^"\\]*(?:\\[^][^"\\]*)*"|'[^']*')[ \t]*(?=[${LINE_BREAK}]|$)`, "y");
+  const lineBreak = new RegExp(`[${LINE_BREAK}]`);
+  const hidesVariable = (value: string) =>
+    value
+      .split(lineBreak)
+      .slice(1)
+      .some((it) => it.includes("=") && contract?.variables.has(it.replace(/=[^]*/, "").trim()));
   const entries = new Map<string, Entry>();
   let line = 1;
   let counted = 0;
@@ -40,7 +54,9 @@ function parseValues(text: string): Map<string, Entry> {
     counted = match.index;
 
     quoted.lastIndex = match.index + equals + 1;
-    const whole = quoted.exec(text)?.[1];
+    const inQuotes = quoted.exec(text)?.[1];
+    // Two stray quotes must not swallow the variables between them.
+    const whole = inQuotes === undefined || hidesVariable(inQuotes) ? undefined : inQuotes;
     if (whole !== undefined) lines.lastIndex = quoted.lastIndex;
     entries.set(name, { value: unquote(whole ?? content.slice(equals + 1).trim()), line });
   }

@@ -3,6 +3,7 @@ import { describeCondition } from "../../../contract/condition.js";
 import { didYouMean } from "../../../contract/hints.js";
 import { needsValue, type Variable } from "../../../contract/model.js";
 import { layersOf } from "../../../contract/resolve.js";
+import { boundText } from "../../../contract/types.js";
 import { Failure } from "../../../report/failure.js";
 import { printable } from "../../../report/text.js";
 import { placeText } from "../../../report/verdict.js";
@@ -93,8 +94,8 @@ function declarationText(variable: Variable, fallback: string | undefined, sets:
     default: fallback === undefined ? undefined : inLine(fallback),
     choices: variable.choices?.join(", "),
     pattern: variable.pattern,
-    min: variable.min,
-    max: variable.max,
+    min: variable.min && boundText(variable, variable.min),
+    max: variable.max && boundText(variable, variable.max),
     minLength: variable.minLength,
     schemes: variable.schemes?.join(", "),
     deprecated: deprecated === "" ? "yes" : deprecated,

@@ -1,6 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
-import { valuesPath } from "../../../contract/vault/identity.js";
+import { profilesIn, valuesPath } from "../../../contract/vault/identity.js";
 import { profileName } from "../../../contract/vault/settings.js";
 import { printable } from "../../../report/text.js";
 import { print } from "../../terminal.js";
@@ -10,10 +8,7 @@ import { openWorkspace } from "../workspace.js";
 
 export async function list(options: Options): Promise<number> {
   const { settings, identity } = await locateVault(await openWorkspace(options));
-  const folder = join(identity.folder, "profiles");
-  const files = existsSync(folder) ? readdirSync(folder).filter((file) => file.endsWith(".env")) : [];
-  const profiles = new Set(["local", ...files.map((file) => file.slice(0, -".env".length))]);
-  print(printable(`active_profile: ${settings.profile}\nprofiles: ${[...profiles].sort().join(", ")}`));
+  print(printable(`active_profile: ${settings.profile}\nprofiles: ${profilesIn(identity.folder).join(", ")}`));
   return 0;
 }
 

@@ -1,7 +1,8 @@
-import { statSync } from "node:fs";
 import { MIN_SECRET_LENGTH } from "../../../contract/resolve.js";
 import { printableKey } from "../../../contract/unknown.js";
+import { auditVault, isExposed } from "../../../contract/vault/audit.js";
 import { valuesPath } from "../../../contract/vault/identity.js";
+import { readSettings } from "../../../contract/vault/settings.js";
 import { readValuesFile } from "../../../contract/vault/values-file.js";
 import { Failure } from "../../../report/failure.js";
 import { MASK, redactor } from "../../../report/redact.js";
@@ -17,7 +18,7 @@ const ENCRYPT = "Encrypt it with the Python envctl's `vault encrypt`.";
 async function openVault(options: Options) {
   const { settings, identity, loaded } = await locateVault(await openWorkspace(options));
   const path = valuesPath(identity, settings.profile);
-  const file = await readValuesFile(identity, settings);
+  const file = await readValuesFile(path, identity.folder, settings, loaded.contract);
   if (!file) throw new Failure(`The vault file \`${path}\` does not exist. See \`envctl profile list\`.`);
   if (!file.encrypted && settings.encryption.strict) {
     throw new Failure(`\`${path}\` is plaintext, which \`encryption.strict\` forbids. ${ENCRYPT}`);
@@ -48,11 +49,22 @@ export async function show(options: Options): Promise<number> {
 
 export async function check(options: Options): Promise<number> {
   const { entries, encrypted, path } = await openVault(options);
-  // Windows has no such mode bits, and Node reports every writable file there as writable by all.
-  const exposed = process.platform !== "win32" && (statSync(path).mode & 0o002) !== 0;
+  const exposed = isExposed(path);
   print(`private_permissions: ${exposed ? "no" : "yes"}\nkeys: ${entries.size}`);
   if (exposed) throw new Failure(`Anyone may write to \`${path}\`. Run \`chmod 600\` on it.`);
   if (!encrypted) throw new Failure(`\`${path}\` is plaintext. ${ENCRYPT}`);
   print("[OK] Vault file is encrypted and readable");
   return 0;
+}
+
+export async function audit(options: Options): Promise<number> {
+  const projects = await auditVault(await readSettings((await openWorkspace(options)).sourceOptions));
+  const lines = projects.flatMap(({ folder, faults }) => [
+    `${folder}: ${faults.length === 0 ? "fine" : "needs attention"}`,
+    ...faults.map((fault) => `  - ${fault}`),
+  ]);
+  const ok = projects.every(({ faults }) => faults.length === 0);
+  const verdict = ok ? "[OK] No vault file is exposed" : `[ERROR] Some vault files are not safe. ${ENCRYPT}`;
+  print(printable([...lines, verdict].join("\n")));
+  return ok ? 0 : 1;
 }
