@@ -15,7 +15,7 @@ const GIT_ENV = {
 
 /** An empty folder that is removed when the test ends. */
 export function scratch() {
-  const path = realpathSync(mkdtempSync(join(tmpdir(), "wt-test-")));
+  const path = realpathSync.native(mkdtempSync(join(tmpdir(), "wt-test-")));
   onTestFinished(() => rmSync(path, { recursive: true, force: true, maxRetries: 3 }));
   return path;
 }
