@@ -1,3 +1,4 @@
+import type { Translation } from "../config/format.js";
 import type { LoadedConfig } from "../config/load.js";
 import type { StackConfig } from "../config/model.js";
 import { type Finding, finding } from "../report/finding.js";
@@ -25,26 +26,32 @@ export async function chooseStack(loaded: LoadedConfig, mode: StackMode): Promis
     const fix = "Add a `wt.stack.yaml` or a Compose file, or name the config to use.";
     return { unasked: false, findings: [finding("config-error", { message, fix })] };
   }
+  const compose = mode === "auto" && origin === "detected" ? await loaded.compose?.() : undefined;
+  if (compose?.config && !hasErrors(compose)) return detectedChoice(compose.config, mode);
+
   if (!config) return { unasked: false, findings: [] };
   if (mode === "false") return { config, reason: "this run starts no stack", unasked: false, findings: [] };
-  if (origin !== "detected" || mode === "true") {
-    return {
-      config: { ...config, compose: config.compose && { ...config.compose, asked: true } },
-      unasked: false,
-      findings: [],
-    };
+  const isAsked = origin !== "detected" || mode === "true";
+  if (!isAsked && mode === "auto" && config.format !== "compose") {
+    const reason = `the scripts in \`${config.file}\` run only once \`stack: true\`, \`config\` or \`extends\` asks for them`;
+    return { config, reason, unasked: true, quiet: true, findings: [] };
   }
-  if (mode === "found" || config.format === "compose") return unlessItEscapes(config, mode);
-
-  const compose = await loaded.compose?.();
-  const isUsable = compose?.findings.every(({ severity }) => severity !== "error");
-  if (compose?.config && isUsable) return unlessItEscapes(compose.config, mode);
-  const reason = `the scripts in \`${config.file}\` run only once \`stack: true\`, \`config\` or \`extends\` asks for them`;
-  return { config, reason, unasked: true, quiet: true, findings: [] };
+  if (hasErrors(loaded)) return { config, reason: "the config has errors", unasked: !isAsked, findings: [] };
+  if (!isAsked) return detectedChoice(config, mode);
+  const asked = { ...config, compose: config.compose && { ...config.compose, asked: true as const } };
+  return { config: asked, unasked: false, findings: [] };
 }
 
-function unlessItEscapes(config: StackConfig, mode: StackMode): Choice {
+function hasErrors({ findings }: Translation): boolean {
+  return findings.some(({ severity }) => severity === "error");
+}
+
+/** A config that was merely found is started if it stays within itself. */
+function detectedChoice(config: StackConfig, mode: StackMode): Choice {
   const unasked = mode === "auto";
+  if (unasked && config.services.length === 0) {
+    return { config, reason: "it has no service to start", unasked, quiet: true, findings: [] };
+  }
   const [escape, ...more] = config.compose?.escapes ?? [];
   if (!escape) return { config, unasked, findings: [] };
   const { what, ...at } = escape;

@@ -55,7 +55,9 @@ export async function review(options: ReviewOptions): Promise<Review> {
   const excuses = { contract: head.contract, unprivileged, environments: base && environments };
   const own = markExisting(checked, before).map((item) => excuseMissing(item, excuses));
 
-  const reason = options.skip ?? choice.reason ?? obstacle(checked);
+  // The choice has weighed the configs' findings, not all of which are about the one that starts.
+  const configFindings = new Set(loaded.findings);
+  const reason = options.skip ?? choice.reason ?? obstacle(checked.filter((item) => !configFindings.has(item)));
   const stack = plan && options.stack !== "false" ? summarise(plan, reason) : undefined;
   if (stack && choice.quiet) stack.unasked = true;
   const report = { ...emptyReport(subject, base), findings: tuned(sides, [...own, ...drift]), environments, stack };
@@ -79,7 +81,7 @@ async function checkSide(side: Side, options: ReviewOptions) {
   const plan = planOf(choice.config, side, options);
   const unfit = plan && (options.skip ?? choice.reason) === undefined ? publishingProblems(plan) : [];
   // With a config that cannot be read, there is no telling which values the stack would provide.
-  const isBlind = loaded.origin !== undefined && !loaded.config;
+  const isBlind = loaded.origin !== undefined && !choice.config;
   const values = checkValues(side, plan, options.selection).filter(
     ({ rule }) => !(isBlind && rule === "missing-variable"),
   );

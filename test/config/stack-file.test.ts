@@ -143,6 +143,27 @@ describe("among several configs", () => {
     expect(stack).toMatchObject({ format: "compose", status: "planned" });
   });
 
+  test.each([
+    ["has an error", JSON.stringify({ scripts: { setup: "true", run: 5 } })],
+    ["does not parse", '{ "scripts": { "setup": '],
+  ])("a tool's config that %s does not keep Compose from starting", async (_, text) => {
+    const { findings, stack } = await plan({ "compose.yaml": compose, "conductor.json": text });
+    expect(findings).toContainEqual(expect.objectContaining({ rule: "config-error", file: "conductor.json" }));
+    expect(stack).toMatchObject({ format: "compose", status: "planned" });
+  });
+
+  test("a Compose file with nothing in it is no stack", async () => {
+    expect((await plan({ "compose.yaml": "services: {}\n" })).stack).toMatchObject({
+      status: "skipped",
+      unasked: true,
+    });
+  });
+
+  test("a run mode that Conductor's manual does not list is no error", async () => {
+    const text = JSON.stringify({ scripts: { run: "npm start" }, runScriptMode: "sequential" });
+    expect((await plan({ "conductor.json": text })).code).toBe(0);
+  });
+
   test("a tool's scripts wait to be asked for", async () => {
     expect((await plan({ "harness.json": harness })).stack.status).toBe("skipped");
     expect((await plan({ "harness.json": harness }, "--config", "harness.json")).stack.status).toBe("planned");
@@ -162,7 +183,9 @@ describe("among several configs", () => {
       "extends: harness.json\ndatabases: { main: }\nservices:\n  api: { env: { A: '{{databases.main.url}}' } }\n";
     const { plan: planned, findings, stack } = await plan({ "wt.stack.yaml": stackFile, "harness.json": harness });
     expect(findings).toEqual([]);
-    expect(planned.services).toMatchObject([{ name: "api", kind: "process", variables: expect.arrayContaining(["A", "PORT"]) }]);
+    expect(planned.services).toMatchObject([
+      { name: "api", kind: "process", variables: expect.arrayContaining(["A", "PORT"]) },
+    ]);
     expect(stack.status).toBe("planned");
   });
 });

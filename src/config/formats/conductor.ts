@@ -16,7 +16,8 @@ const SERVER = /^(dev|run|web|app|server?|start|frontend)$/i;
 const CHORE = /test|lint|check|format|fmt|build|e2e|deploy|release|migrat|seed|reset|clean/i;
 const isConductorJson = containing(/"runScriptMode"|"scripts"\s*:\s*\{[^]{0,4000}"(setup|run|archive)"\s*:/);
 
-const runMode = z.enum(["concurrent", "nonconcurrent"]);
+/** The manual lists `concurrent` and `nonconcurrent`, but real files have others. */
+const runMode = z.string();
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const variables = z.record(z.string(), scalar);
 
