@@ -7,7 +7,7 @@ const WORDS = "account basket invoice order payment product receipt refund sessi
 
 const TYPESCRIPT = {
   extension: "ts",
-  header: 'import { environmentOf, Logger } from "../shared/logger.js";\n\nconst MAX_ITEMS = 100;\n',
+  header: 'import { environmentOf, Logger } from "../core/logger.js";\n\nconst MAX_ITEMS = 100;\n',
   read: (id, name) => `export const ${id} = process.env.${name} ?? "";\n`,
   block: (id, a, b) => `/** Sums the ${a} entries of one ${b}, and logs those over the limit. */
 export async function ${id}(items: readonly Item[], log: Logger): Promise<number> {

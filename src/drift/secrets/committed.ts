@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import type { Contract } from "../../contract/model.js";
 import type { Finding } from "../../report/finding.js";
 import { gitRecords } from "../../source/git.js";
@@ -46,6 +47,8 @@ export async function committedSecrets(
 
 async function filesHolding({ root, directory }: Project, texts: readonly string[]): Promise<Set<string>> {
   const search = ["grep", "-z", "-l", "--no-color", "--no-textconv", "--no-recurse-submodules", "-F", "-f", "-"];
+  // One core is left to the scan of the code, which runs meanwhile.
+  search.push(`--threads=${Math.max(1, availableParallelism() - 1)}`);
   // The texts go through a pipe: other users of the machine can see a command line.
   const input = `${texts.join("\n")}\n`;
   return new Set(await gitRecords(root, ["--literal-pathspecs", ...search, "--", directory || "."], { input }));
