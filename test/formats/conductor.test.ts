@@ -92,7 +92,7 @@ test("a line that loads a shell profile does nothing", async () => {
 
 test.each([
   ["[scripts]\nsetup = 1", /:2 `scripts.setup` must be text/],
-  ['[scripts]\nrun_mode = 5', /:2 `scripts.run_mode` must be/],
+  ["[scripts]\nrun_mode = 5", /:2 `scripts.run_mode` must be/],
   ["[scripts.run.dev]\ndefault = true", /`scripts.run.dev.command` is missing/],
 ])("%j is an error", async (settings, message) => {
   expect((await toml(settings)).errors).toEqual([expect.stringMatching(message)]);
