@@ -21,10 +21,11 @@ export async function printPlan(
   { command, output, failOn }: Printing,
 ): Promise<number> {
   const ok = !fails(report.findings, failOn);
+  const colour = hasColour("stdout");
   if (output === "json") {
     const shown = plan ? planJson(plan, redactor(secrets)) : null;
     printJson({ ok, command, data: { ...reportJson(report), plan: shown, comment: renderComment(report) } });
-  } else if (output === "text") print(renderDryRun(report, { colour: hasColour("stdout") }));
+  } else if (output === "text") print(renderDryRun(report, { colour, ascii: !colour }));
   else print(output === "markdown" ? renderComment(report) : await renderFindingsAs(output, report.findings));
   return ok ? 0 : 1;
 }

@@ -4,11 +4,20 @@ import { printable, renderText } from "./text.js";
 import { hasNews } from "./verdict.js";
 
 /** What a dry run prints: the findings, the plan, and the comment that would be posted. */
-export function renderDryRun(report: Report, options: { colour: boolean }): string {
+export function renderDryRun(report: Report, options: { colour: boolean; ascii?: boolean }): string {
   // A stack that is only planned here would have booted or failed.
   const heading =
     hasNews(report) || report.stack?.status === "planned"
       ? "The comment would be:"
       : "No comment would be made; an earlier one would say:";
-  return [renderText(report, options), heading, printable(renderComment(report))].join("\n\n");
+  const comment = printable(renderComment(report));
+  return [renderText(report, options), heading, options.ascii ? withoutSigns(comment) : comment].join("\n\n");
+}
+
+/** Each sign in the comment only adorns the word after it. */
+function withoutSigns(comment: string): string {
+  return comment
+    .replace(/\p{Extended_Pictographic}\ufe0f?&nbsp;|[✓✗] /gu, "")
+    .replaceAll("·", "-")
+    .replaceAll("…", "...");
 }

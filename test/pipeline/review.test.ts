@@ -118,6 +118,7 @@ test("a dry run prints the findings, the stack and the comment, and changes noth
   });
   const { stdout } = await envctl(["--dry-run", "--pr", "7"], { cwd: repo.root });
   expect(stdout).toMatch(/missing-variable[^]*shop-pr-7[^]*The comment would be:[^]*\*\*Environment: 1 error/);
+  expect(stdout).toMatch(/^[\n -~]*$/);
   expect(repo.git("status", "--porcelain", "--ignored")).toBe("");
 });
 
