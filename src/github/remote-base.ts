@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import * as z from "zod/mini";
 import { shortSha } from "../report/verdict.js";
+import { MissingBlob } from "../source/blobs.js";
 import { LIMITS } from "../source/limits.js";
 import { confine, outside, tooLarge } from "../source/refusals.js";
 import { Unreadable, type Base, type Project, type Tree } from "../source/tree.js";
@@ -61,7 +62,7 @@ export function withMissingBlobs(github: GitHub, base: Base): Base {
   const lookUp = cachedLookUp(github, base.sha);
   const read: Tree["read"] = (path, maxBytes = LIMITS.fileBytes) =>
     base.tree.read(path, maxBytes).catch(async (error: unknown) => {
-      const entry = base.changed?.has(path) ? await lookUp(path) : undefined;
+      const entry = error instanceof MissingBlob ? await lookUp(path) : undefined;
       if (!(entry instanceof Uint8Array)) throw error;
       if (entry.length > maxBytes) throw tooLarge(path, maxBytes);
       return entry;

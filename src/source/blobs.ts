@@ -10,6 +10,9 @@ interface Batch {
   contents?: Promise<Map<string, Uint8Array>>;
 }
 
+/** A partial clone knows the file, but not what is in it. */
+export class MissingBlob extends Unreadable {}
+
 export type BlobReader = (id: string, path: string, maxBytes: number) => Promise<Uint8Array>;
 
 /** Reads any of these git objects, many to a process, and starts none until the first is asked for. */
@@ -20,7 +23,7 @@ export function blobReader(root: string, ids: Iterable<string>): BlobReader {
     if (entry && entry.size > maxBytes) throw tooLarge(path, maxBytes);
     const bytes = entry && (await (entry.batch.contents ??= readBatch(root, entry.batch.ids))).get(id);
     if (bytes) return bytes;
-    throw new Unreadable(
+    throw new MissingBlob(
       `This clone lacks the content of \`${path}\` at the commit that it is compared with.`,
       "Fetch that commit without a filter: `git fetch --refetch --no-filter origin`.",
     );
