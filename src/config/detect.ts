@@ -3,7 +3,7 @@ import { readText } from "../source/text.js";
 import type { Format, FormatContext } from "./format.js";
 import { type FormatEntry, FORMATS } from "./formats.js";
 
-export const STACK_FILES = ["wt.stack.yaml", "wt.stack.yml"];
+const STACK_FILES = ["wt.stack.yaml", "wt.stack.yml"];
 
 /** A config file. Without a format, it is a stack file of our own. */
 export interface Candidate {

@@ -14,7 +14,7 @@ export interface Template extends Dotenv {
 }
 
 /** The project's env templates, the main one first. Those of tests, examples and other projects are left out. */
-export async function findTemplates({ tree, directory }: Project): Promise<string[]> {
+async function findTemplates({ tree, directory }: Project): Promise<string[]> {
   const prefix = directory === "" ? "" : `${directory}/`;
   const files = (await tree.list()).filter((file) => file.startsWith(prefix) && /env|\.vars/.test(file));
   const otherProjects = files

@@ -8,8 +8,6 @@ import { CONNECT_MS, openClient, openClientAt, SILENT, socketUrl } from "./clien
 import { reasonOf, statusOf } from "./failure.js";
 import { connects } from "./probe.js";
 
-export { statusOf };
-
 export type Docker = ContainerRuntimeClient["container"]["dockerode"];
 
 export interface Engine {

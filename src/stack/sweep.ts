@@ -1,4 +1,5 @@
-import { statusOf, type Engine } from "./engine.js";
+import type { Engine } from "./engine.js";
+import { statusOf } from "./failure.js";
 import { findContainers, findImages, findNetworks, findVolumes, type Resource } from "./inventory.js";
 import type { Identity, Selector } from "./labels.js";
 import { until } from "./waiting.js";

@@ -76,7 +76,7 @@ export async function evaluate(
 }
 
 /** For a contract that is absent or has errors. */
-export function contractFailure({ project, contractPath }: Workspace, loaded: LoadedContract): DetailedFailure {
+function contractFailure({ project, contractPath }: Workspace, loaded: LoadedContract): DetailedFailure {
   const file = posix.join(project.directory, contractPath ?? ".envctl.yaml");
   const absent = finding("contract-error", {
     file,

@@ -3,7 +3,7 @@ import { words } from "../words.js";
 import type { Cursor } from "../cursor.js";
 import type { CommandEntry, DatabaseEntry, EnvEntry, ServiceEntry, StackFile } from "./schema.js";
 
-export const STACK_FORMAT = "wt-stack";
+const STACK_FORMAT = "wt-stack";
 
 /** What the file says itself, without what it extends or includes. */
 export function translate(file: StackFile, cursor: Cursor): StackConfig {
