@@ -1,0 +1,1 @@
+export const id=7234;export const ids=[7234];export const modules={37234:((e,t,n)=>{n.r(t),n.d(t,{renderFindingsAs:()=>renderFindingsAs});async function renderFindingsAs(e,t){if(e===`sarif`)return(await n.e(8255).then(n.bind(n,98255))).renderSarif(t);let{renderComment:r}=await n.e(9112).then(n.bind(n,76731));return r({version:1,findings:[...t],repository:``,sha:``,key:``})}})};

@@ -1,0 +1,1 @@
+// Stands in for packages that are loaded and never used.
