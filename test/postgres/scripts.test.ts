@@ -137,8 +137,9 @@ test("a command gets its own database in DATABASE_URL and PG*, never an inherite
 });
 
 const tools = await findBinaries("pg_dump", process.env);
+const hasServer = (await findBinaries("initdb", process.env)) !== undefined;
 
-describeWith("pg_dump", tools !== undefined, "an archive", () => {
+describeWith("pg_dump and its server", tools !== undefined && hasServer, "an archive", () => {
   const SCHEMA = "CREATE TABLE users (id int PRIMARY KEY); CREATE TABLE orders (owner int REFERENCES users);";
 
   // From a server as old as this pg_dump, which cannot dump a newer one.
